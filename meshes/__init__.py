@@ -1,0 +1,1 @@
+"""Geometries and mesh readers. Each returns a `PlaneMesh`, and none knows any mechanics."""

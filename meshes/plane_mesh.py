@@ -1,0 +1,94 @@
+"""A plane mesh as plain arrays, with named sets of nodes."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.int64]
+
+SIDES = ("xmin", "xmax", "ymin", "ymax")
+
+
+class MeshError(ValueError):
+    """A mesh that cannot be made, read or used. The message names the cause."""
+
+
+@dataclass(frozen=True)
+class PlaneMesh:
+    """Counter-clockwise quadrilaterals. A triangle repeats its last node.
+
+    A bilinear quadrilateral collapsed in that way is exactly the linear triangle, so one cell
+    type serves every mesh.
+
+    Attributes:
+        points: x and y of each node.
+        cells: Four nodes for each cell.
+        sets: Named groups of nodes.
+        notes: What a user should know of how the mesh was read.
+    """
+
+    points: Floats
+    cells: Indices
+    sets: dict[str, Indices] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    @property
+    def is_triangle(self) -> NDArray[np.bool_]:
+        return self.cells[:, 2] == self.cells[:, 3]
+
+    @property
+    def extent(self) -> Floats:
+        """The width and height of the bounding box."""
+        return np.ptp(self.points, axis=0)
+
+    def centres(self) -> Floats:
+        return self.points[self.cells].mean(axis=1)
+
+    def areas(self) -> Floats:
+        """Signed areas: negative for a clockwise cell."""
+        corners = self.points[self.cells]
+        return cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1]) / 2
+
+    def sizes(self) -> Floats:
+        """h: the side of a square of the cell's area, or of twice a triangle's."""
+        return np.sqrt(self.areas() * np.where(self.is_triangle, 2, 1))
+
+    def counter_clockwise(self) -> "PlaneMesh":
+        """The same mesh with every clockwise cell turned over."""
+        turned = self.cells[:, [1, 0, 3, 2]]  # keeps a triangle's repeated node last
+        return replace(self, cells=np.where(self.areas()[:, None] < 0, turned, self.cells))
+
+    def mirrored(self, axis: int) -> "PlaneMesh":
+        """This mesh welded to its image in the line where coordinate `axis` is zero."""
+        apart = np.abs(self.points[:, axis]) > 1e-9 * self.extent.max()
+        image = np.arange(len(self.points))
+        image[apart] = len(self.points) + np.arange(apart.sum())
+        points = np.vstack([self.points, self.points[apart] * np.roll([-1, 1], axis)])
+        return PlaneMesh(points, np.vstack([self.cells, image[self.cells]])).counter_clockwise()
+
+    def edges(self) -> Indices:
+        """The two nodes of each cell's four edges, with shape (cells, 4, 2)."""
+        return np.stack([self.cells, np.roll(self.cells, -1, axis=1)], axis=2)
+
+    def side(self, name: str) -> Indices:
+        """The nodes on one side of the bounding box, such as `ymax`."""
+        along = self.points[:, "xy".index(name[0])]
+        edge = along.min() if name.endswith("min") else along.max()
+        # Files hold rounded coordinates, but the next row of nodes must stay out.
+        tolerance = min(1e-4 * self.extent.max(), 0.02 * self.sizes().min())
+        return np.flatnonzero(np.abs(along - edge) <= tolerance)
+
+
+def cross(a: Floats, b: Floats) -> Floats:
+    """The z component of a × b, over the last axis."""
+    return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
+
+
+def connected(pairs: Indices, count: int) -> Indices:
+    """Label `count` items so that those joined by a chain of `pairs` share a label."""
+    graph = coo_array((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), shape=(count, count))
+    return connected_components(graph, directed=False)[1]

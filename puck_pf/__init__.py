@@ -1,0 +1,75 @@
+"""Strength and fatigue life of notched fibre composites, by Puck-informed phase fields.
+
+Names are imported on first use, so that `import puck_pf` is instant and needs no DOLFINx.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from puck_pf.case import (
+        Case,
+        Channel,
+        FatigueStep,
+        Limits,
+        Material,
+        Model,
+        Output,
+        Solver,
+        Specimen,
+        SpectrumStep,
+        StaticStep,
+    )
+    from puck_pf.errors import ConvergenceError, InputError, PuckError
+    from puck_pf.results.history import State
+    from puck_pf.results.result import Result, load
+    from puck_pf.results.summary import Summary
+    from puck_pf.running.run import run
+    from puck_pf.running.simulation import Simulation
+
+__all__ = [
+    "Case",
+    "Channel",
+    "ConvergenceError",
+    "FatigueStep",
+    "InputError",
+    "Limits",
+    "Material",
+    "Model",
+    "Output",
+    "PuckError",
+    "Result",
+    "Simulation",
+    "Solver",
+    "Specimen",
+    "SpectrumStep",
+    "State",
+    "StaticStep",
+    "Summary",
+    "load",
+    "run",
+]
+
+_HOMES = {  # the rest are in puck_pf.case
+    "ConvergenceError": "errors",
+    "InputError": "errors",
+    "PuckError": "errors",
+    "Result": "results.result",
+    "Simulation": "running.simulation",
+    "State": "results.history",
+    "Summary": "results.summary",
+    "load": "results.result",
+    "run": "running.run",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("puck-pf")
+    if name not in __all__:
+        raise AttributeError(f"module 'puck_pf' has no attribute '{name}'")
+    return getattr(import_module(f"puck_pf.{_HOMES.get(name, 'case')}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,22 @@
+"""What the user asks for: the tables of a case file, checked. Nothing here needs DOLFINx."""
+
+from puck_pf.case.case import Case
+from puck_pf.case.material import Channel, Material
+from puck_pf.case.settings import Limits, Model, Output, Solver
+from puck_pf.case.specimen import Specimen
+from puck_pf.case.steps import FatigueStep, SpectrumStep, StaticStep, Step
+
+__all__ = [
+    "Case",
+    "Channel",
+    "FatigueStep",
+    "Limits",
+    "Material",
+    "Model",
+    "Output",
+    "Solver",
+    "Specimen",
+    "SpectrumStep",
+    "StaticStep",
+    "Step",
+]

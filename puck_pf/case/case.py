@@ -1,0 +1,159 @@
+"""A whole case, and its file."""
+
+import copy
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Self
+
+import tomli_w
+from pydantic import Field, model_validator
+
+from puck_pf.case.material import CHANNELS, Material
+from puck_pf.case.section import Section
+from puck_pf.case.settings import Limits, Model, Output, Solver
+from puck_pf.case.specimen import Specimen
+from puck_pf.case.steps import Step
+from puck_pf.errors import InputError
+from puck_pf.files.text import read_toml
+
+_EXAMPLES = Path(__file__).parent / "examples"
+
+
+class Case(Section):
+    """A material, a specimen and the steps that load it, until it fails."""
+
+    title: str | None = Field(default=None, description="The heading of the report")
+    material: Material
+    specimen: Specimen
+    steps: tuple[Step, ...] = Field(alias="step", min_length=1)
+    model: Model = Model()
+    solver: Solver = Solver()
+    output: Output = Output()
+    limits: Limits = Limits()
+
+    @classmethod
+    def from_toml(cls, path: str | Path, changes: Mapping[str, Any] | None = None) -> Self:
+        """Read a case file.
+
+        Args:
+            path: The file. Paths in it are relative to it.
+            changes: Values to use in place of the file's, as for `with_changes`.
+        """
+        path = Path(path)
+        values = _changed(read_toml(path), changes or {})
+        try:
+            return cls.from_dict(values, path.parent)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+
+    def to_toml(self) -> str:
+        """The text of a case file that states every value, and needs no card."""
+        values = self.to_dict()
+        steps = [{"kind": step["kind"]} | step for step in values.pop("step")]
+        tables = "".join(f"\n[[step]]\n{tomli_w.dumps(step)}" for step in steps)
+        return tomli_w.dumps(values) + tables
+
+    def with_changes(self, changes: Mapping[str, Any]) -> Self:
+        """A copy with other values under dotted keys, such as `{"step.1.force": 400}`.
+
+        Steps count from 1, and None removes a key.
+        """
+        values = self.to_dict()
+        if "material.card" in changes:
+            values["material"] = {}
+        if self.model == Model(formulation=self.model.formulation):
+            values["model"] = {"formulation": self.model.formulation}  # stays a bare preset
+        return self.from_dict(_changed(values, changes))
+
+    @property
+    def is_cyclic(self) -> bool:
+        """Whether any step counts cycles."""
+        return any(step.kind != "static" for step in self.steps)
+
+    @classmethod
+    def _complete(cls, values: dict[str, Any], folder: Path) -> dict[str, Any]:
+        if isinstance(values.get("step"), dict):  # [step] for [[step]]
+            values["step"] = [values["step"]]
+        if isinstance(values.get("material"), str | Path):
+            values["material"] = {"card": values["material"]}
+        return values
+
+    @model_validator(mode="after")
+    def _is_solvable(self) -> Self:
+        for name in CHANNELS if self.is_cyclic else ():
+            channel = self.material.channel(name)
+            if channel.C is None or (channel.C > 0 and channel.p is None):
+                raise ValueError(
+                    f"material.{name}: a cyclic step needs the fatigue constants C and p. "
+                    "Fit them with `puck-pf calibrate`, or set C = 0 for no fatigue."
+                )
+        counts = {"plies": self.specimen.ply_count, "angles": len(self.specimen.plies)}
+        for key, count in counts.items():
+            if count > (limit := getattr(self.limits, key)):
+                raise ValueError(
+                    f"specimen.layup has {count:,} {key}, over the limit of {limit:,}. "
+                    f"Raise limits.{key} if that is meant."
+                )
+        return self
+
+    def warnings(self) -> list[str]:
+        """What a reader of this case's results must be told, whatever they turn out to be."""
+        found = self.material.warnings() + self.specimen.warnings()
+        demonstration = [name for name in CHANNELS if self.material.channel(name).demonstration]
+        if self.is_cyclic and demonstration:
+            found.append(
+                f"The fatigue constants of {' and '.join(demonstration)} are a demonstration set, "
+                "fitted to no test. A life that depends on them is no prediction."
+            )
+        if self.specimen.kind in ("cnt", "mesh"):
+            found.append(
+                "Strength at a sharp notch or slit comes out too high, which is unsafe: the length "
+                "scale exceeds the ply's process zone, so Griffith's load is not recovered."
+            )
+        if self.model.formulation == "literal":
+            found.append("The literal formulation does not converge: results depend on the mesh.")
+        return found
+
+
+def bundled_examples() -> dict[str, Path]:
+    """The commented case files that ship with puck-pf, by name."""
+    return {path.stem: path for path in sorted(_EXAMPLES.glob("*.toml"))}
+
+
+def parse_change(assignment: str) -> tuple[str, Any]:
+    """Split `KEY=VALUE`. A value that is not TOML is text, and an empty one is None."""
+    key, equals, text = (part.strip() for part in assignment.partition("="))
+    if not (key and equals):
+        raise InputError(f"--set {assignment}: write KEY=VALUE, as in specimen.angle=45")
+    try:
+        return key, tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return key, text or None
+
+
+def _changed(values: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    values = copy.deepcopy(values)
+    for key, value in changes.items():
+        *tables, last = re.sub(r"\[(\d+)\]", r".\1", key).split(".")
+        table: Any = values
+        for name in tables:
+            if isinstance(table, list) and name.isdecimal() and 1 <= int(name) <= len(table):
+                table = table[int(name) - 1]
+            elif isinstance(table, dict):
+                table = table.setdefault(name, {})
+            else:
+                break
+        else:
+            if isinstance(table, list) and len(table) == 1:
+                table = table[0]
+        if isinstance(table, list):
+            raise InputError(f"{key}: name a step from 1 to {len(table)}, as in step.1.force")
+        if not isinstance(table, dict):
+            raise InputError(f"{key}: {'.'.join(tables)} is a value, not a table")
+        if value is None:
+            table.pop(last, None)
+        else:
+            table[last] = value
+    return values

@@ -1,0 +1,159 @@
+"""The material card of a unidirectional ply."""
+
+import re
+from pathlib import Path
+from typing import Any, Self
+
+import tomli_w
+from pydantic import Field, model_validator
+
+from puck_pf.case.section import Section, locate, suggest
+from puck_pf.errors import InputError
+from puck_pf.files.text import read_toml
+
+CHANNELS = ("fibre", "inter_fibre")
+_CARDS = Path(__file__).parent / "cards"
+
+
+class Channel(Section):
+    """Fracture and fatigue constants of the fibres, or of the material between them."""
+
+    Gc: float = Field(gt=0, description="Fracture energy, N/mm")
+    length: float = Field(gt=0, description="Length scale ℓ of the phase field, mm")
+    zeta: float = Field(default=1.0, gt=0, description="Factor ζ on the driving energy")
+    C: float | None = Field(
+        default=None, ge=0, description="Fatigue rate per cycle; needed for cyclic steps only"
+    )
+    p: float | None = Field(
+        default=None, gt=0, description="Exponent of the fatigue rate; needed with `C`"
+    )
+    F_th: float = Field(default=0.0, ge=0, description="Fatigue threshold of the driver")
+    kappa_T: float = Field(default=1.0, gt=0, description="κ at which resistance starts to fall")
+    a: float = Field(default=0.45, gt=0, description="Exponent of that fall")
+    beta_mean: float = Field(default=0.0, ge=0, description="Mean-stress sensitivity β")
+    demonstration: bool = Field(
+        default=False, description="The fatigue constants fit no test: warn with every life"
+    )
+    fitted_to: str | None = Field(default=None, description="The tests that they were fitted to")
+
+
+class Material(Section):
+    """A ply's constants, in MPa and mm. `card` gives all that are not given here."""
+
+    card: str | None = Field(
+        default=None, exclude=True, description="A bundled card's name, or the path of a card"
+    )
+    name: str = Field(default="unnamed", description="Shown in reports")
+    source: str | None = Field(default=None, description="Where the values come from")
+    E1: float = Field(gt=0, description="Modulus along the fibres, MPa")
+    E2: float = Field(gt=0, description="Modulus across the fibres, MPa")
+    G12: float = Field(gt=0, description="Shear modulus, MPa")
+    nu12: float = Field(description="Major Poisson ratio")
+    R1t: float = Field(gt=0, description="Tensile strength along the fibres, MPa")
+    R1c: float = Field(gt=0, description="Compressive strength along the fibres, MPa, positive")
+    R2t: float = Field(gt=0, description="Tensile strength across the fibres, MPa")
+    R2c: float = Field(gt=0, description="Compressive strength across the fibres, MPa, positive")
+    R12: float = Field(gt=0, description="Shear strength, MPa")
+    p21t: float = Field(default=0.35, ge=0, lt=1, description="Puck's inclination in mode A")
+    p21c: float = Field(default=0.30, ge=0, lt=1, description="Puck's inclination in mode B")
+    p22c: float = Field(default=0.25, ge=0, lt=1, description="Puck's inclination in mode C")
+    fibre: Channel
+    inter_fibre: Channel
+
+    @classmethod
+    def from_card(cls, card: str | Path, **overrides: Any) -> Self:
+        """A bundled card by its name, or a card file, with any of its keys overridden."""
+        return cls.from_dict({"card": card, **overrides})
+
+    def to_toml(self) -> str:
+        """The text of a card file."""
+        return tomli_w.dumps(self.to_dict())
+
+    def channel(self, name: str) -> Channel:
+        """The constants of `fibre` or `inter_fibre`."""
+        return getattr(self, name)
+
+    @classmethod
+    def _complete(cls, values: dict[str, Any], folder: Path) -> dict[str, Any]:
+        return _with_card(values, folder, seen=())
+
+    @model_validator(mode="after")
+    def _is_physical(self) -> Self:
+        if self.nu12**2 >= self.E1 / self.E2:
+            raise ValueError(
+                f"nu12 = {self.nu12:g} makes the stiffness indefinite: it must be smaller in size "
+                f"than √(E1/E2) = {(self.E1 / self.E2) ** 0.5:.3g}. Are E1 and E2 in one unit?"
+            )
+        if self.p21t * self.R2t > self.R12:
+            raise ValueError(
+                f"p21t must be at most R12/R2t = {self.R12 / self.R2t:.3g}, "
+                "or Puck's envelope misses R2t"
+            )
+        return self
+
+    def warnings(self) -> list[str]:
+        """Values that are allowed, but look like slips."""
+        found = []
+        for key in ("E1", "E2", "G12"):
+            value = getattr(self, key)
+            if value < (1000 if key == "E1" else 100) or value > 2e6:
+                unit = "GPa" if value < 1000 else "Pa"
+                found.append(f"material.{key} = {value:g} looks like {unit}; moduli are in MPa.")
+        for key in ("R1t", "R1c", "R2t", "R2c", "R12"):
+            value = getattr(self, key)
+            if value < (10 if key.startswith("R1") and key != "R12" else 1) or value > 2e4:
+                unit = "GPa" if value < 10 else "Pa"
+                found.append(f"material.{key} = {value:g} looks like {unit}; strengths are in MPa.")
+        if self.E2 > self.E1:
+            found.append("material.E2 exceeds E1, which is the modulus along the fibres.")
+        if self.inter_fibre.Gc > 20:
+            found.append(
+                f"material.inter_fibre.Gc = {self.inter_fibre.Gc:g} looks like J/m²; "
+                "it is in N/mm, that is kJ/m²."
+            )
+        return found
+
+
+def bundled_cards() -> dict[str, Path]:
+    """The cards that ship with puck-pf, by name."""
+    return {path.stem: path for path in sorted(_CARDS.glob("*.toml"))}
+
+
+def find_card(card: str | Path, folder: Path) -> Path:
+    """The file of a card. A bundled name may be typed in any case, as in `im7/8552`."""
+
+    def letters(name: str | Path) -> str:
+        return re.sub(r"[-/_ ]", "", str(name)).lower()
+
+    for name, path in bundled_cards().items():
+        if letters(name) == letters(card):
+            return path
+    path = locate(card, folder)
+    if not path.is_file():
+        raise InputError(
+            f"card '{card}' is neither a file ({path}) nor a bundled card "
+            f"({', '.join(bundled_cards())})"
+        )
+    return path
+
+
+def _with_card(values: dict[str, Any], folder: Path, seen: tuple[Path, ...]) -> dict[str, Any]:
+    """`values` laid over those of their card, which may itself name a card."""
+    if "card" not in values:
+        return values
+    if not isinstance(values["card"], str | Path):
+        raise ValueError("card must be a name or a path, in quotes")
+    path = find_card(values["card"], folder)
+    if path in seen:
+        raise ValueError(f"card {path} refers to itself")
+    stored = read_toml(path)
+    if list(stored) == ["material"] and isinstance(stored["material"], dict):
+        stored = stored["material"]  # cut from a case file
+    stored = _with_card({"name": path.stem, **stored}, path.parent, (*seen, path))
+    for key in stored.keys() - Material.model_fields.keys():
+        raise ValueError(f"card {path}: unknown key '{key}'. {suggest(key, Material.model_fields)}")
+    merged = stored | values | {"card": str(values["card"])}
+    for name in CHANNELS:
+        if isinstance(stored.get(name), dict) and isinstance(values.get(name), dict):
+            merged[name] = stored[name] | values[name]
+    return merged

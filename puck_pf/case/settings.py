@@ -1,0 +1,107 @@
+"""The tables of a case that have defaults for everything."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, PositiveFloat, PositiveInt
+
+from puck_pf.case.section import Section, one_of
+
+PetscOptions = dict[str, Annotated[bool | int | float | str, one_of("a number, text or true")]]
+
+
+class Model(Section):
+    """A formulation is a preset: of the structural tensors, the hold and the rule for r < 0."""
+
+    formulation: Literal["convergent", "literal"] = Field(
+        default="convergent", description="`literal` is the paper's, and depends on the mesh"
+    )
+    hold: Annotated[
+        Literal["none", "exact"] | PositiveFloat, one_of("'none', 'exact' or a positive number")
+    ] = Field(
+        default="none",
+        description="φ in closed cells: `none`, `exact` (default if literal) or a penalty k",
+    )
+    anisotropy: float | None = Field(
+        default=None, ge=0, description="How firmly cracks keep their direction; 50. Not if literal"
+    )
+
+    @classmethod
+    def _complete(cls, values: dict[str, Any], folder: Path) -> dict[str, Any]:
+        if values.get("formulation") != "literal":
+            return {"anisotropy": 50.0} | values
+        if "anisotropy" in values:
+            raise ValueError("anisotropy is for formulation = convergent only")
+        return {"hold": "exact"} | values
+
+    @property
+    def gradient_weights(self) -> tuple[float, float]:
+        """The factors of I and of d⊗d in a structural tensor."""
+        return (0.0, 1.0) if self.anisotropy is None else (1.0, self.anisotropy)
+
+    @property
+    def signed_reversal(self) -> bool:
+        """Whether a reversed load counts as a negative effort, and so widens the amplitude."""
+        return self.formulation == "convergent"
+
+
+class Petsc(Section):
+    """PETSc options, without their dash, laid over ours."""
+
+    displacement: PetscOptions = Field(default={}, description="For the displacement's SNES")
+    phase_field: PetscOptions = Field(default={}, description="For each phase field's SNES")
+
+
+class Solver(Section):
+    """How finely, and by what means, the case is solved."""
+
+    step_tolerance: float = Field(
+        default=0.004,
+        ge=1e-5,
+        le=0.1,
+        description="Governs adaptive load increments and cycle blocks; the peak's accuracy",
+    )
+    cycle_block: Annotated[
+        Literal["adaptive"] | PositiveInt, one_of("'adaptive' or a positive whole number")
+    ] = Field(default="adaptive", description="Or a fixed number of cycles")
+    load_increment: Annotated[
+        Literal["adaptive"] | PositiveFloat, one_of("'adaptive' or a positive number")
+    ] = Field(default="adaptive", description="Or a fixed grip displacement, mm")
+    staggering: Literal["converged", "single-pass"] = Field(
+        default="converged", description="`single-pass` is the paper's one pass an increment"
+    )
+    pass_tolerance: float = Field(
+        default=1e-3, ge=1e-8, le=1e-3, description="Passes end when no nodal φ moves by more"
+    )
+    max_passes: int = Field(default=5000, gt=0, description="Before an increment is cut back")
+    max_cutbacks: int = Field(
+        default=5, ge=0, le=30, description="In a row, before the run ends as not converged"
+    )
+    reuse: bool = Field(
+        default=True, description="false assembles and factorizes everything in every pass"
+    )
+    linear_solver: Literal["direct", "iterative"] = Field(
+        default="direct",
+        description="`iterative` is CG with GAMG, for meshes too large to factorize",
+    )
+    checkpoint_seconds: float = Field(
+        default=60.0, ge=0, description="Between checkpoints; 0 is after every increment"
+    )
+    petsc: Petsc = Petsc()
+
+
+class Output(Section):
+    """What goes into the results folder."""
+
+    frames: Literal["auto", "all", "last"] = Field(
+        default="auto", description="Fields for ParaView: as damage grows, always, or at the end"
+    )
+    report: bool = Field(default=True, description="false leaves out the pictures and the report")
+
+
+class Limits(Section):
+    """Sizes past which a case is taken for a slip, and refused at once."""
+
+    cells: int = Field(default=5_000_000, gt=0, description="Cells of the mesh")
+    plies: int = Field(default=1000, gt=0, description="Plies of a layup")
+    angles: int = Field(default=36, gt=0, description="Distinct fibre directions of a layup")

@@ -1,0 +1,183 @@
+"""The specimen: its shape, its plies and its grips."""
+
+import math
+from pathlib import Path
+from typing import Annotated, Any, Literal, NamedTuple, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from puck_pf.case.layup import Runs, direction, distinct_plies, is_symmetric, parse_layup
+from puck_pf.case.section import File, Section, one_of
+
+_COUPON = {"width": 20.0, "height": 40.0}
+# The keys that belong to each kind, with the paper's values.
+_KINDS: dict[str, dict[str, Any]] = {
+    "cnt": {**_COUPON, "notch": 4.0, "element_size": 0.25, "graded": False},
+    "oht": {**_COUPON, "notch": 4.0, "element_size": 0.2, "graded": False},
+    "plain": {**_COUPON, "element_size": 0.25},
+    "element": {"width": 1.0, "height": 1.0},
+    "mesh": dict.fromkeys(("file", "fixed", "loaded", "rollers"))
+    | {"scale": 1.0, "direction": "y"},
+}
+# A case that is switched to a simpler coupon may keep these; it is told that they do nothing.
+_IDLE = {"plain": {"notch", "graded"}, "element": {"notch", "graded", "element_size"}}
+
+
+class Ply(NamedTuple):
+    """All the plies of one fibre direction, which share their fields."""
+
+    angle: float
+    thickness: float
+
+
+class Rollers(Section):
+    """Symmetry edges, by the displacement component that they hold."""
+
+    x: str | None = Field(default=None, description="The set or side on which u_x = 0")
+    y: str | None = Field(default=None, description="The set or side on which u_y = 0")
+
+
+class Specimen(Section):
+    """A built-in coupon, or a mesh from a file. Lengths are in mm."""
+
+    kind: Literal["cnt", "oht", "plain", "element", "mesh"] = Field(
+        description="Centre slit, open hole, no notch, one cell, or a mesh of your own"
+    )
+    angle: float | None = Field(
+        default=None, description="From the load axis to the fibres, counter-clockwise, degrees"
+    )
+    layup: Annotated[str | tuple[float, ...] | None, one_of("text or a list of angles")] = Field(
+        default=None, description="In place of `angle`: `[0/±45/90]2s`, or a list of angles"
+    )
+    ply_thickness: float | None = Field(default=None, gt=0, description="Of a layup's ply, mm")
+    thickness: float | None = Field(
+        default=None, gt=0, description="Of the whole specimen, mm; 1 unless there is a layup"
+    )
+    width: float | None = Field(default=None, gt=0, description="mm; 20, or 1 for `element`")
+    height: float | None = Field(
+        default=None, gt=0, description="Between the grips, mm; 40, or 1 for `element`"
+    )
+    notch: float | None = Field(
+        default=None, gt=0, description="Slit length or hole diameter, mm; 4"
+    )
+    element_size: float | None = Field(
+        default=None, gt=0, description="h, mm; 0.2 for `oht`, else 0.25"
+    )
+    graded: bool | None = Field(
+        default=None, description="`cnt` and `oht`: keep h only where cracks can run; false"
+    )
+    grip: Literal["sliding", "clamped"] = Field(
+        default="sliding", description="Whether gripped nodes may move across the load"
+    )
+    file: File | None = Field(default=None, description="`mesh`: a .msh, .inp or .xdmf file")
+    scale: float | None = Field(
+        default=None, gt=0, description="`mesh`: millimetres per unit of the file; 1"
+    )
+    direction: Literal["x", "y"] | None = Field(
+        default=None, description="`mesh`: the load axis; y"
+    )
+    fixed: str | None = Field(
+        default=None, description="`mesh`: a set's name, or xmin, xmax, ymin, ymax; the low side"
+    )
+    loaded: str | None = Field(default=None, description="`mesh`: likewise; the high side")
+    rollers: Rollers | None = None
+
+    @classmethod
+    def _complete(cls, values: dict[str, Any], folder: Path) -> dict[str, Any]:
+        kind = values.get("kind")
+        if not isinstance(kind, str) or kind not in _KINDS:
+            return values
+        allowed = _KINDS[kind].keys() | _IDLE.get(kind, set())
+        for key in values:
+            owners = [other for other, keys in _KINDS.items() if key in keys]
+            if owners and key not in allowed:
+                raise ValueError(f"{key} is for kind = {' or '.join(owners)}, not {kind}")
+        defaults = dict(_KINDS[kind])
+        if kind == "mesh":
+            axis = "x" if values.get("direction") == "x" else "y"
+            defaults |= {"fixed": f"{axis}min", "loaded": f"{axis}max"}
+        if "layup" not in values:
+            defaults["thickness"] = 1.0
+        return defaults | values
+
+    @field_validator("layup")
+    @classmethod
+    def _is_readable(cls, layup: str | tuple[float, ...] | None) -> Any:
+        if isinstance(layup, str):
+            parse_layup(layup)
+        elif layup == ():
+            raise ValueError("must have at least one ply")
+        return layup
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if (self.angle is None) == (self.layup is None):
+            raise ValueError("give either angle (degrees from the load axis) or layup")
+        if self.layup is None and self.ply_thickness:
+            raise ValueError("ply_thickness is for a layup; with an angle, give thickness")
+        if not (self.thickness or self.ply_thickness):
+            raise ValueError("a layup needs ply_thickness, in mm")
+        if self.thickness and not math.isclose(self.thickness, self.total_thickness, rel_tol=1e-3):
+            raise ValueError(
+                f"thickness = {self.thickness:g} contradicts the layup, which is "
+                f"{self.total_thickness:g} mm thick: leave thickness out"
+            )
+        if self.kind == "mesh" and self.file is None:
+            raise ValueError("kind = mesh needs file, the path of a .msh, .inp or .xdmf")
+        if self.is_notched:
+            for key in ("width", "height") if self.kind == "oht" else ("width",):
+                if self.notch >= getattr(self, key):
+                    raise ValueError(
+                        f"notch = {self.notch:g} must be less than {key} = {getattr(self, key):g}"
+                    )
+        return self
+
+    @property
+    def is_notched(self) -> bool:
+        """Whether this is a built-in coupon with a notch at the origin."""
+        return self.kind in ("cnt", "oht")
+
+    @property
+    def ply_count(self) -> int:
+        return sum(count for _, count in self._runs())
+
+    @property
+    def total_thickness(self) -> float:
+        return self.ply_thickness * self.ply_count if self.ply_thickness else self.thickness or 0.0
+
+    @property
+    def plies(self) -> list[Ply]:
+        """One entry for each distinct fibre direction."""
+        each = self.total_thickness / self.ply_count
+        return [Ply(angle, count * each) for angle, count in distinct_plies(self._runs()).items()]
+
+    @property
+    def axis(self) -> int:
+        """The coordinate along which the load acts."""
+        return 0 if self.direction == "x" else 1
+
+    def unit_vector(self, angle: float) -> tuple[float, float]:
+        """x and y of the direction `angle` degrees counter-clockwise from the load axis."""
+        radians = math.radians(angle + 90 * self.axis)
+        return round(math.cos(radians), 15), round(math.sin(radians), 15)
+
+    def _runs(self) -> Runs:
+        if isinstance(self.layup, str):
+            return parse_layup(self.layup)
+        return [(direction(angle), 1) for angle in self.layup or (self.angle or 0.0,)]
+
+    def warnings(self) -> list[str]:
+        """What the model leaves out for this specimen."""
+        found = [
+            f"specimen.{key} has no effect on kind = {self.kind}."
+            for key in sorted(_IDLE.get(self.kind, ()))
+            if getattr(self, key)
+        ]
+        if len(self.plies) > 1:
+            found.append(
+                "All plies share one in-plane displacement: there is no bending, no delamination "
+                "and no crack closure."
+            )
+        if not is_symmetric(self._runs()):
+            found.append("The layup is unsymmetric and would bend; here it is held flat.")
+        return found

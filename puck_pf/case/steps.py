@@ -1,0 +1,125 @@
+"""The steps of a load history."""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+
+from puck_pf.case.section import File, Section, suggest
+
+Control = Literal["force", "displacement"]
+MOST_CYCLES = 10**15  # whole numbers of cycles are still exact as floats
+
+
+class _Step(Section):
+    stop_at_failure: bool = Field(
+        default=True, description="false goes on to the step's end, under displacement only"
+    )
+
+
+class _LevelStep(_Step):
+    force: float | None = Field(default=None, description="N, with its sign")
+    displacement: float | None = Field(default=None, description="In place of `force`: mm")
+
+    @model_validator(mode="after")
+    def _has_one_level(self) -> Self:
+        if (self.force is None) == (self.displacement is None):
+            raise ValueError("give either force (N) or displacement (mm)")
+        if abs(self.level) > 1e15 or 0 < abs(self.level) < 1e-15:
+            raise ValueError(f"{self.control} must lie between 1e-15 and 1e15 in size")
+        return self
+
+    @property
+    def control(self) -> Control:
+        return "displacement" if self.force is None else "force"
+
+    @property
+    def level(self) -> float:
+        return self.force or self.displacement or 0.0
+
+
+class _CyclicStep(_Step):
+    failure_stiffness_ratio: float = Field(
+        default=0.5,
+        gt=0,
+        lt=1,
+        description="Failure: the stiffness over that when cycling began falls to this",
+    )
+
+
+class StaticStep(_LevelStep):
+    """A ramp from the present load to a force or a displacement."""
+
+    kind: Literal["static"] = "static"
+
+
+class FatigueStep(_LevelStep, _CyclicStep):
+    """Cycles of one amplitude. The level is the cycle's extreme of larger magnitude."""
+
+    kind: Literal["fatigue"] = "fatigue"
+    R: float = Field(
+        default=0.1, allow_inf_nan=True, description="The least load over the greatest; may be inf"
+    )
+    cycles: int = Field(gt=0, le=MOST_CYCLES, description="Of this step")
+
+    @model_validator(mode="after")
+    def _is_a_cycle(self) -> Self:
+        other_extreme(self.level, self.R, self.control)
+        return self
+
+
+class SpectrumStep(_CyclicStep):
+    """Cycles of many amplitudes, repeated."""
+
+    kind: Literal["spectrum"] = "spectrum"
+    file: File = Field(description="One column, a load history; or the columns level, R, cycles")
+    control: Control = Field(default="force", description="What the file's loads are")
+    scale: float = Field(default=1.0, gt=0, description="N or mm per unit of the file")
+    repeats: int = Field(default=1, gt=0, le=MOST_CYCLES, description="Of the whole file")
+    column: str | None = Field(
+        default=None, description="The column of the load history, in a file that has several"
+    )
+    decimal: Literal[".", ","] | None = Field(
+        default=None, description="The file's decimal mark, where it cannot be recognized"
+    )
+
+
+def other_extreme(level: float, R: float, name: str = "level") -> float:
+    """r: the cycle's other extreme over `level`, the one of larger magnitude.
+
+    Raises:
+        ValueError: No cycle has this level and this R.
+    """
+    if math.isnan(R) or R == 1:
+        raise ValueError(f"R = {R:g} is no cycle: R must be a number other than 1")
+    if level == 0:
+        raise ValueError(f"{name} must not be zero in a cycle")
+    if abs(R) != 1 and (level > 0) != (abs(R) < 1):
+        sign, span = ("positive", "−1 < R < 1") if abs(R) < 1 else ("negative", "|R| > 1")
+        raise ValueError(
+            f"{name} = {level:g} does not fit R = {R:g}: it is the extreme of larger magnitude, "
+            f"which is {sign} for {span}"
+        )
+    return R if abs(R) <= 1 else 1 / R
+
+
+def _kind(step: Any) -> str:
+    kind = step.get("kind", "") if isinstance(step, dict) else getattr(step, "kind", "")
+    return f"<{str(kind).strip().lower()}>"
+
+
+def _has_a_kind(step: Any) -> Any:
+    kind, kinds = _kind(step)[1:-1], ("static", "fatigue", "spectrum")
+    if kind not in kinds:
+        problem = f"unknown kind '{kind}'" if kind else "kind is required"
+        raise ValueError(f"{problem}. {suggest(kind, kinds)}")
+    return step
+
+
+Step = Annotated[
+    Annotated[StaticStep, Tag("<static>")]
+    | Annotated[FatigueStep, Tag("<fatigue>")]
+    | Annotated[SpectrumStep, Tag("<spectrum>")],
+    Discriminator(_kind),
+    BeforeValidator(_has_a_kind),
+]

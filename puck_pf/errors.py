@@ -1,0 +1,21 @@
+"""The errors that puck-pf raises on purpose."""
+
+
+class PuckError(Exception):
+    """An error whose message is written for the user."""
+
+
+class InputError(PuckError, ValueError):
+    """A case, card, mesh, table or folder that cannot be used as it is."""
+
+
+class InstallationError(PuckError):
+    """Something that puck-pf needs is missing from this machine, or does not fit it."""
+
+
+class OutputError(PuckError):
+    """Results could not be written, as on a full disk."""
+
+
+class ConvergenceError(PuckError):
+    """A solve did not converge."""

@@ -1,0 +1,98 @@
+"""The one place where a user's bytes become text."""
+
+import codecs
+import os
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from puck_pf.errors import InputError
+
+SIZE_LIMIT = "PUCK_PF_MAX_FILE_MB"
+DEFAULT_MEGABYTES = 2000
+
+_MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def check_file(path: Path) -> None:
+    """Refuse, without reading it, what is missing, no regular file or past the size limit."""
+    try:
+        if not path.exists():
+            raise InputError(f"{path}: no such file")
+        if not path.is_file():
+            raise InputError(f"{path} is not a file")
+        megabytes = path.stat().st_size / 1e6
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    try:
+        limit = float(os.environ.get(SIZE_LIMIT, DEFAULT_MEGABYTES))
+    except ValueError:
+        raise InputError(f"{SIZE_LIMIT} must be a number of megabytes") from None
+    if megabytes > limit:
+        raise InputError(
+            f"{path} has {megabytes:.4g} MB, over the limit of {limit:g} MB. "
+            f"Set the environment variable {SIZE_LIMIT} to raise it."
+        )
+
+
+def read_text(path: Path) -> str:
+    """The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, with newlines as `\\n`."""
+    check_file(path)
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    try:
+        text = data.decode(_encoding(data))
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file")
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, name in _MARKS:
+        if data.startswith(mark):
+            return name
+    head = data[:400]
+    for start, name in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if head[start::2].count(0) > len(head) / 4:
+            return name
+    return "utf-8"
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """A TOML file's tables. A syntax error shows its line."""
+    # Text pasted from a data sheet brings no-break spaces and typographic minus signs.
+    text = read_text(path).replace("\u00a0", " ")
+    text = re.sub(r"(=\s*)[−–](?=[\d.]|inf)", r"\1-", text)
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        lines = text.rstrip("\n").split("\n")
+        found = re.search(r"at line (\d+)", str(error))
+        number = min(int(found[1]), len(lines)) if found else len(lines)
+        line = lines[number - 1].strip()
+        raise InputError(f"{path}, line {number}: {error}\n    {line}{_hint(line)}") from None
+    except RecursionError:
+        raise InputError(f"{path}: brackets are nested too deeply") from None
+
+
+def _hint(line: str) -> str:
+    hints = (
+        (r"=\s*-?\d+,\d", "Write numbers with a decimal point and no thousands separator."),
+        (r"=\s*-?\.\d|=\s*-?\d+\.(\s|$)", "A decimal point needs a digit on both sides."),
+        (r"=\s*-?[\d.]+\s*[A-Za-z%°]+\s*(#|$)", "Leave the unit out: all is in mm, N and MPa."),
+        (r"=\s*(?i:true|false)\b", "Write true or false in lower case."),
+        (r"=\s*\".*\\", "Write a Windows path with / or in 'single quotes'."),
+        (r"=\s*[A-Za-z“”‘’]", 'Put text in "straight quotes".'),
+    )
+    return next((f"\n{hint}" for pattern, hint in hints if re.search(pattern, line)), "")

@@ -1,0 +1,114 @@
+"""Mesh a specimen, or read its mesh."""
+
+import hashlib
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from puck_pf.case import Case
+from puck_pf.errors import InputError, InstallationError
+from puck_pf.meshes import coupons, grading
+from puck_pf.meshes.plane_mesh import MeshError, PlaneMesh
+from puck_pf.part.grips import Grips, find_grips
+
+GMSH_LIBRARIES = (
+    "libglu1-mesa libgl1 libxrender1 libxcursor1 libxfixes3 libxext6 libxft2 libxinerama1 "
+    "libfontconfig1 libgomp1"
+)
+
+
+@dataclass(frozen=True)
+class Part:
+    """A whole mesh in millimetres, its grips, and what to tell the user about them."""
+
+    mesh: PlaneMesh
+    grips: Grips
+    warnings: tuple[str, ...]
+
+    @property
+    def element_size(self) -> float:
+        """h in the finer part of the mesh, which is where cracks are expected."""
+        return float(np.percentile(self.mesh.sizes(), 25))
+
+    def fingerprint(self) -> str:
+        """Differs between parts whose nodes, cells or grips differ."""
+        digest = hashlib.sha256()
+        digest.update(np.round(self.mesh.points / self.mesh.extent.max() * 1e6).astype(np.int64))
+        for nodes in (self.mesh.cells, self.grips.loaded, *self.grips.held):
+            digest.update(np.ascontiguousarray(nodes, dtype=np.int64))
+        return digest.hexdigest()
+
+
+def build_part(case: Case) -> Part:
+    """Make the case's mesh and find its grips, on one process."""
+    try:
+        mesh = _mesh(case)
+    except MeshError as error:
+        raise InputError(f"specimen: {error}") from None
+    part = Part(mesh, find_grips(mesh, case.specimen), mesh.notes)
+    return Part(mesh, part.grips, (*mesh.notes, *_doubts(case, part)))
+
+
+def _mesh(case: Case) -> PlaneMesh:
+    specimen = case.specimen
+    assert specimen.width
+    assert specimen.height
+    width, height, notch = specimen.width, specimen.height, specimen.notch or 0.0
+    size = specimen.element_size if specimen.kind != "element" else None
+    columns, rows = (width / size, height / size) if size else (1.0, 1.0)
+    _check_size(case, max(columns, 1) * max(rows, 1), f"specimen.element_size = {size}")
+    _require_gmsh()
+    if not (size and specimen.is_notched):
+        return coupons.plain(width, height, max(1, round(columns)), max(1, round(rows)))
+    notched = coupons.centre_notched if specimen.kind == "cnt" else coupons.open_hole
+    sizes = grading.bands(size, _crack_paths(case)) if specimen.graded else size
+    return notched(width, height, notch, sizes)
+
+
+def _crack_paths(case: Case) -> list[tuple[float, float, float]]:
+    """Bands through the notch: along each ply's fibres, and across those that may break."""
+    specimen, material = case.specimen, case.material
+    angles = [ply.angle for ply in specimen.plies]
+    paths = [(angle, material.inter_fibre.length) for angle in angles]
+    if len(angles) > 1:
+        paths.append((90.0, material.fibre.length))
+    paths += [(angle + 90, material.fibre.length) for angle in angles if abs(angle) <= 15]
+    half_notch = (specimen.notch or 0.0) / 2
+    return [(*specimen.unit_vector(angle), half_notch + 2 * length) for angle, length in paths]
+
+
+def _check_size(case: Case, cells: float, cause: str) -> None:
+    if cells > case.limits.cells:
+        raise InputError(
+            f"{cause} gives about {cells:.3g} cells, over the limit of {case.limits.cells:,}. "
+            "Raise limits.cells if that is meant."
+        )
+
+
+def _require_gmsh() -> None:
+    try:
+        import gmsh  # noqa: F401
+    except (ImportError, OSError) as error:
+        raise InstallationError(
+            f"gmsh cannot be loaded: {error}\nOn Debian or Ubuntu, install its libraries with\n"
+            f"    sudo apt-get install {GMSH_LIBRARIES}"
+        ) from None
+
+
+def _doubts(case: Case, part: Part) -> list[str]:
+    found = []
+    length = min(case.material.fibre.length, case.material.inter_fibre.length)
+    ratio = length / part.element_size
+    if case.specimen.kind != "element" and ratio < 2 and not math.isclose(ratio, 2, rel_tol=0.02):
+        found.append(
+            f"ℓ/h = {ratio:.2g} is under 2: the mesh is too coarse for a crack, and strength and "
+            f"life at a notch come out too high. Use cells of {length / 4:.2g} mm or less there."
+        )
+    width, height = part.mesh.extent
+    if case.specimen.kind != "element" and not 2 <= max(width, height) <= 10_000:
+        remedy = "set specimen.scale (1000 for metres)" if case.specimen.file else "give them in mm"
+        found.append(
+            f"The part measures {width:.3g} × {height:.3g} mm. If its units are others, {remedy}."
+        )
+    return found

@@ -1,0 +1,120 @@
+"""Which nodes are held, and which are pulled."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from puck_pf.case import Specimen
+from puck_pf.case.section import suggest
+from puck_pf.errors import InputError
+from puck_pf.meshes.plane_mesh import SIDES, Indices, PlaneMesh, connected
+
+
+class Grips(NamedTuple):
+    """Nodes by their index in the whole mesh.
+
+    Attributes:
+        axis: The coordinate along which the load acts.
+        fixed: The nodes of the grip that stands still.
+        loaded: The nodes that share the grip displacement along `axis`.
+        held: For x and for y, the nodes at which that component is zero.
+        sense: +1 if the loaded grip lies further along `axis` than the fixed one, else −1. A
+            positive load moves it in that sense, so that it always pulls.
+    """
+
+    axis: int
+    fixed: Indices
+    loaded: Indices
+    held: tuple[Indices, Indices]
+    sense: float
+
+
+def find_grips(mesh: PlaneMesh, specimen: Specimen) -> Grips:
+    """The specimen's grips. Refuses grips that leave the part free, or that load nothing."""
+    axis, across = specimen.axis, 1 - specimen.axis
+    fixed = _nodes(mesh, specimen.fixed or "ymin", "fixed")
+    loaded = _nodes(mesh, specimen.loaded or "ymax", "loaded")
+    held = {axis: fixed, across: fixed[:0]}
+    if specimen.grip == "clamped":
+        held[across] = np.union1d(fixed, loaded)
+    for component, key in enumerate("xy"):
+        if name := getattr(specimen.rollers, key, None):
+            held[component] = np.union1d(held[component], _nodes(mesh, name, f"rollers.{key}"))
+
+    if shared := len(np.intersect1d(held[axis], loaded)):
+        raise InputError(
+            f"specimen.loaded = '{specimen.loaded}' has {shared} node(s) that the fixed grip or a "
+            f"roller holds along {'xy'[axis]}: a node cannot be both held and pulled"
+        )
+    gap = mesh.points[loaded, axis].mean() - mesh.points[fixed, axis].mean()
+    if abs(gap) <= 0.05 * abs(
+        mesh.points[loaded, across].mean() - mesh.points[fixed, across].mean()
+    ):
+        raise InputError(
+            f"the grips '{specimen.fixed}' and '{specimen.loaded}' do not lie apart along "
+            f"{'xy'[axis]}, the load axis. Is specimen.direction = '{'xy'[across]}' meant?"
+        )
+
+    pieces = _pieces(mesh)
+    if not any(np.isin(nodes, fixed).any() and np.isin(nodes, loaded).any() for nodes in pieces):
+        raise InputError(
+            "no piece of the mesh joins the fixed grip to the loaded one. "
+            "Are there doubled nodes that should be merged?"
+        )
+    gripped = np.union1d(fixed, loaded)
+    for nodes in pieces:
+        if not np.isin(nodes, held[across]).any():  # a sliding piece needs one pin
+            pins = np.intersect1d(nodes, fixed if np.isin(nodes, fixed).any() else loaded)
+            held[across] = np.union1d(held[across], pins[:1])
+        along = np.intersect1d(nodes, np.union1d(held[axis], gripped))
+        _check_held(mesh, nodes, along, np.intersect1d(nodes, held[across]), axis, len(pieces))
+    return Grips(axis, fixed, loaded, (held[0], held[1]), 1.0 if gap > 0 else -1.0)
+
+
+def _nodes(mesh: PlaneMesh, name: str, key: str) -> Indices:
+    """A set by its name, in any letter case unless that is ambiguous, or a side."""
+    wanted = name.strip()
+    matches = [known for known in mesh.sets if known == wanted] or [
+        known for known in mesh.sets if known.lower() == wanted.lower()
+    ]
+    if len(matches) == 1:
+        nodes = mesh.sets[matches[0]]
+    elif wanted.lower() in SIDES:
+        nodes = mesh.side(wanted.lower())
+    else:
+        raise InputError(
+            f"specimen.{key}: the mesh has no set '{name}'. {suggest(name, [*mesh.sets, *SIDES])}"
+        )
+    if not len(nodes):
+        raise InputError(f"specimen.{key}: the set '{name}' has no node that a cell uses")
+    return nodes
+
+
+def _pieces(mesh: PlaneMesh) -> list[Indices]:
+    """The nodes of each group of cells that hang together by edges. One node is only a hinge."""
+    edges = np.sort(mesh.edges().reshape(-1, 2), axis=1)
+    real = np.flatnonzero(edges[:, 0] != edges[:, 1])
+    keys = edges[real, 0] * len(mesh.points) + edges[real, 1]
+    order = np.argsort(keys)
+    owners, same = real[order] // 4, np.diff(keys[order]) == 0
+    labels = connected(np.column_stack([owners[:-1][same], owners[1:][same]]), len(mesh.cells))
+    by_piece = np.split(mesh.cells[np.argsort(labels)], np.cumsum(np.bincount(labels))[:-1])
+    return [np.unique(cells) for cells in by_piece]
+
+
+def _check_held(
+    mesh: PlaneMesh, nodes: Indices, along: Indices, across: Indices, axis: int, pieces: int
+) -> None:
+    """A piece must be held along both axes, at points that also stop it from turning."""
+    x, y = mesh.points[nodes].mean(axis=0)
+    what = "the part" if pieces == 1 else f"the piece of the mesh around ({x:.4g}, {y:.4g}) mm"
+    if not (len(along) and len(across)):
+        raise InputError(
+            f"no grip holds {what}, one of {pieces} pieces. Remove it, or merge doubled nodes."
+        )
+    lever = max(np.ptp(mesh.points[along, 1 - axis]), np.ptp(mesh.points[across, axis]))
+    if lever <= 1e-6 * mesh.extent.max():
+        raise InputError(
+            f"{what} is free to turn in its grips. Grip an edge and not a single node, "
+            "or set specimen.grip = 'clamped'."
+        )

@@ -1,0 +1,22 @@
+"""The undamaged ply. Strains and stresses have their three components on the last axis."""
+
+import numpy as np
+
+from puck_pf.case import Material
+from puck_pf.physics import Floats
+
+
+def reduced_stiffness(material: Material) -> Floats:
+    """Q, which takes (ε1, ε2, γ12) to (σ1, σ2, τ12) in plane stress."""
+    E1, E2, nu12 = material.E1, material.E2, material.nu12
+    compliance = [[1 / E1, -nu12 / E1, 0], [-nu12 / E1, 1 / E2, 0], [0, 0, 1 / material.G12]]
+    return np.linalg.inv(compliance)
+
+
+def driving_energy(channel: str, strain: Floats, stress: Floats) -> Floats:
+    """⟨ψ⟩₊: the share of the undegraded energy that drives a channel's crack."""
+    if channel == "fibre":
+        work = stress[..., 0] * strain[..., 0]
+    else:
+        work = stress[..., 1] * strain[..., 1] + stress[..., 2] * strain[..., 2]
+    return np.maximum(work / 2, 0)

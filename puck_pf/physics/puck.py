@@ -1,0 +1,38 @@
+"""Puck's plane-stress criterion, with no weakening by σ1.
+
+An effort is 1 at failure, and proportional to the stress: F(s σ) = s F(σ) for s ≥ 0. The solver
+relies on that to serve every load level from one solve.
+"""
+
+import numpy as np
+
+from puck_pf.case import Material
+from puck_pf.physics import Floats
+
+
+def fibre_effort(stress: Floats, material: Material) -> Floats:
+    """The fibre effort of (σ1, σ2, τ12), on the last axis."""
+    sigma_1 = stress[..., 0]
+    return np.maximum(sigma_1 / material.R1t, -sigma_1 / material.R1c)
+
+
+def inter_fibre_effort(stress: Floats, material: Material) -> Floats:
+    """The inter-fibre effort of (σ1, σ2, τ12), in whichever of modes A, B and C applies."""
+    sigma_2, tau = stress[..., 1], np.abs(stress[..., 2])
+    R2t, R2c, R12 = material.R2t, material.R2c, material.R12
+    p21t, p21c, p22c = material.p21t, material.p21c, material.p22c
+    RA = R2c / (2 * (1 + p22c))
+    tau_c = R12 * np.sqrt(1 + 2 * p22c)
+
+    tension = sigma_2 >= 0
+    pressure = np.where(tension, 1.0, -sigma_2)  # mode C divides by it
+    mode_a = np.sqrt((tau / R12) ** 2 + ((1 - p21t * R2t / R12) * sigma_2 / R2t) ** 2)
+    mode_a += p21t * sigma_2 / R12
+    mode_b = (np.sqrt(tau**2 + (p21c * sigma_2) ** 2) + p21c * sigma_2) / R12
+    mode_c = ((tau / (2 * (1 + p22c) * R12)) ** 2 + (sigma_2 / R2c) ** 2) * R2c / pressure
+    return np.where(tension, mode_a, np.where(pressure * tau_c <= RA * tau, mode_b, mode_c))
+
+
+def effort(channel: str, stress: Floats, material: Material) -> Floats:
+    """The effort of the channel `fibre` or `inter_fibre`."""
+    return (fibre_effort if channel == "fibre" else inter_fibre_effort)(stress, material)

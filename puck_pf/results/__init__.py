@@ -1,0 +1,1 @@
+"""What a run leaves: in memory, on disk and in pictures. Nothing here needs DOLFINx or MPI."""

@@ -1,0 +1,87 @@
+"""Curves and fields, drawn with matplotlib."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.tri import Triangulation
+
+from puck_pf.physics import Floats
+from puck_pf.results.fields import Fields
+from puck_pf.results.history import History
+from puck_pf.results.summary import Summary
+
+COLOURS = "YlOrRd"
+_ORIGIN = np.zeros(1)
+
+
+def new_axes(ax: Axes | None, size: tuple[float, float] = (6, 4)) -> Axes:
+    """`ax`, or the axes of a new pyplot figure."""
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.subplots(figsize=size, layout="constrained")[1]
+
+
+def load_displacement(ax: Axes, history: History, summary: Summary, **style: Any) -> None:
+    """Force against grip displacement, with the peak."""
+    U, force = (np.concatenate([_ORIGIN, history[key]]) for key in ("displacement", "force"))
+    (line,) = ax.plot(U, force, **{"marker": ".", "markersize": 4, **style})
+    if summary.peak_force and summary.displacement_at_peak:
+        peak = np.copysign(summary.peak_force, summary.displacement_at_peak)
+        ax.plot(summary.displacement_at_peak, peak, "o", color=line.get_color(), fillstyle="none")
+    ax.set(xlabel="grip displacement, mm", ylabel="force, N")
+    ax.grid(alpha=0.3)
+
+
+def stiffness_cycles(ax: Axes, history: History, summary: Summary, **style: Any) -> None:
+    """Secant stiffness, over its value when cycling began, against cycles."""
+    if len(history) and summary.stiffness_ratio:
+        cycles, stiffness = history["cycle"], history["stiffness"]
+        start = max(int(np.sum(cycles == 0)) - 1, 0)
+        ratio = stiffness * summary.stiffness_ratio / stiffness[-1]
+        (line,) = ax.plot(
+            cycles[start:], ratio[start:], **{"marker": ".", "markersize": 4, **style}
+        )
+        events = (
+            ("onset", summary.cycles_to_onset, "o"),
+            ("failure", summary.cycles_to_failure, "X"),
+        )
+        for name, cycle, marker in events:
+            if cycle is not None:
+                value = ratio[np.searchsorted(cycles, cycle, "right") - 1]
+                label = None if "label" in style else f"{name} at {cycle:,.0f} cycles"
+                ax.plot(cycle, value, marker, color=line.get_color(), markersize=8, label=label)
+        if ax.get_legend_handles_labels()[0]:
+            ax.legend(loc="lower left")
+    ax.set(xlabel="cycles", ylabel="stiffness over that when cycling began", ylim=(-0.03, 1.05))
+    ax.grid(alpha=0.3)
+
+
+def scalar_field(fields: Fields, key: str) -> tuple[Floats, tuple[float, float]]:
+    """A field's values, or a vector's length, and the range of its colours."""
+    values = fields[key] if fields[key].ndim == 1 else np.linalg.norm(fields[key], axis=1)
+    if key.startswith(("phi_", "chi_", "latch_")):
+        return values, (0.0, 1.0)
+    # A crack's own cells hold extremes that would leave no colours for the rest.
+    low, high = np.percentile(values, [0.5, 99.5])
+    return values, (float(low), float(max(high, low + 1e-12)))
+
+
+def field(ax: Axes, fields: Fields, key: str, *, colourbar: bool = True) -> Any:
+    """A field in colour on the undeformed mesh. Returns what a colour bar needs."""
+    mesh = fields.mesh
+    values, (low, high) = scalar_field(fields, key)
+    halves = np.vstack([mesh.cells[:, [0, 1, 2]], mesh.cells[:, [0, 2, 3]]])
+    triangles = Triangulation(*mesh.points.T, halves)
+    style: dict[str, Any] = {"cmap": COLOURS, "vmin": low, "vmax": high, "rasterized": True}
+    if key in fields.nodal:
+        image = ax.tripcolor(triangles, values, shading="gouraud", **style)
+    else:
+        image = ax.tripcolor(triangles, facecolors=np.tile(values, 2), antialiased=False, **style)
+    ax.set(aspect="equal", xticks=[], yticks=[], facecolor="#9aa5b1")
+    ax.margins(0)
+    if colourbar:
+        ax.figure.colorbar(image, ax=ax, label=key)
+    return image

@@ -1,0 +1,138 @@
+"""The result of a run, fresh or stored."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from puck_pf.case import Case
+from puck_pf.errors import InputError
+from puck_pf.physics import Floats
+from puck_pf.results import folder as layout
+from puck_pf.results.fields import Fields
+from puck_pf.results.history import History
+from puck_pf.results.summary import Summary
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """What a run found.
+
+    Attributes:
+        case: What was run.
+        summary: The outcome, with the keys of `summary.json`.
+        history: The state after each accepted increment.
+        folder: Where the result is stored, if it is.
+    """
+
+    case: Case
+    summary: Summary
+    history: History
+    _fields: Fields | None
+    folder: Path | None = None
+
+    @property
+    def fields(self) -> Fields:
+        """The mesh, and every field of the last accepted state."""
+        if self._fields is None:
+            raise InputError("only rank 0 holds the fields of a mesh this large")
+        return self._fields
+
+    def field(self, name: str, ply: float | None = None) -> Floats:
+        """A field's last values, by node or by cell. In a laminate, `ply` is a ply's angle."""
+        return self.fields[self.fields.key(name, ply)]
+
+    @property
+    def stored_increments(self) -> list[int]:
+        """The increments whose fields are in the results folder."""
+        from puck_pf.results.frames import read_series
+
+        return list(read_series(self.folder)) if self.folder else []
+
+    def frame(self, increment: int) -> Fields:
+        """The fields after one of the `stored_increments`."""
+        from puck_pf.results.frames import read_frame, read_series
+
+        if not self.folder or increment not in (series := read_series(self.folder)):
+            raise InputError(
+                f"the fields of increment {increment} are not stored; those of "
+                f"{self.stored_increments} are. A run stores fields only if it is given output=."
+            )
+        return read_frame(self.folder / series[increment])
+
+    def plot_history(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """Stiffness against cycles if there were any, else force against displacement."""
+        plot = self.plot_stiffness if self.summary.cycles else self.plot_load
+        return plot(ax, **style)
+
+    def plot_load(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """Force against grip displacement. `style` goes to the line."""
+        from puck_pf.results import plots
+
+        plots.load_displacement(ax := plots.new_axes(ax), self.history, self.summary, **style)
+        return ax
+
+    def plot_stiffness(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """Stiffness against cycles, with onset and failure. `style` goes to the line."""
+        from puck_pf.results import plots
+
+        plots.stiffness_cycles(ax := plots.new_axes(ax), self.history, self.summary, **style)
+        return ax
+
+    def plot_field(
+        self,
+        name: str = "phi_inter_fibre",
+        *,
+        ply: float | None = None,
+        increment: int | None = None,
+        plotter: Any = None,
+        ax: "Axes | None" = None,
+    ) -> Any:
+        """Draw a field, and return the PyVista plotter or the matplotlib axes that hold it.
+
+        A notebook shows the plotter as a picture; in a script, call its `show` or `screenshot`.
+
+        Args:
+            name: One of `fields.names`.
+            ply: In a laminate, a ply's angle. Without it, φ is the greatest of all plies.
+            increment: One of the `stored_increments`, in place of the last state.
+            plotter: A PyVista plotter to draw in, in place of a new one.
+            ax: Draw in these axes, with matplotlib.
+        """
+        fields = self.fields if increment is None else self.frame(increment)
+        key = fields.key(name, ply)
+        if ax is not None:
+            from puck_pf.results import plots
+
+            plots.field(ax, fields, key)
+            return ax
+        from puck_pf.results import pictures
+
+        plotter = pictures.new_plotter(fields) if plotter is None else plotter
+        pictures.field(plotter, fields, key)
+        return plotter
+
+    def __repr__(self) -> str:
+        return f"<Result: {self.summary.status} after {len(self.history)} increments>"
+
+    def _repr_html_(self) -> str:
+        return self.summary._repr_html_()
+
+
+def load(folder: str | Path) -> Result:
+    """Open the result that a run stored in `folder`."""
+    folder = Path(folder)
+    if not (folder / layout.SUMMARY).is_file():
+        if layout.is_ours(folder):
+            raise InputError(f"the run in {folder} has not ended. If it was killed, use --resume.")
+        raise InputError(f"{folder} is not a results folder: it has no {layout.SUMMARY}")
+    summary = Summary.read(folder / layout.SUMMARY)
+    return Result(
+        Case.from_toml(folder / layout.CASE),
+        summary,
+        History.read(folder / layout.HISTORY),
+        Fields.load(folder / layout.FINAL_FIELDS),
+        folder,
+    )

@@ -1,0 +1,82 @@
+"""The outcome of a run, and `summary.json`."""
+
+import json
+from dataclasses import asdict, dataclass, fields
+from pathlib import Path
+from typing import Any, Literal
+
+from puck_pf.case.section import html_table
+from puck_pf.errors import InputError
+from puck_pf.results.crack import Mode
+
+FORMAT = 1  # of a results folder, its checkpoint included
+
+Status = Literal["failed", "runout", "completed", "interrupted", "not_converged"]
+
+
+@dataclass(frozen=True)
+class Summary:
+    """In mm, N and cycles. What does not apply, or never occurred, is None.
+
+    `docs/results.md` describes each key.
+    """
+
+    status: Status
+    failure: str | None
+    last_step: int
+    initial_stiffness: float | None
+    peak_force: float | None
+    displacement_at_peak: float | None
+    first_ply_failure_force: float | None
+    cycles: float | None
+    cycles_to_first_latch: float | None
+    cycles_to_onset: float | None
+    cycles_to_failure: float | None
+    stiffness_ratio: float | None
+    max_phi_fibre: float
+    max_phi_inter_fibre: float
+    governing_mode: Mode
+    crack_angle: float | None
+    plies: list[dict[str, float]]
+    cells: int
+    ranks: int
+    passes: int
+    factorizations: int
+    wall_seconds: float
+    resumed_from_cycle: float | None
+    warnings: list[str]
+    version: str
+    format: int = FORMAT
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self), indent=2, allow_nan=False) + "\n"
+
+    @classmethod
+    def read(cls, path: Path) -> "Summary":
+        values = read_record(path)
+        try:
+            return cls(**{key.name: values[key.name] for key in fields(cls)})
+        except KeyError as error:
+            raise InputError(f"{path} is damaged: it has no {error}") from None
+
+    def _repr_html_(self) -> str:
+        rows = [
+            (key, f"{value:.6g}" if isinstance(value, float) else value)
+            for key, value in asdict(self).items()
+            if value is not None and not isinstance(value, list)
+        ]
+        return html_table(rows + [("warning", warning) for warning in self.warnings])
+
+
+def read_record(path: Path) -> dict[str, Any]:
+    """A JSON file of ours, in a format that this version reads."""
+    try:
+        values = json.loads(path.read_text(encoding="utf-8-sig"))
+        newer = values["format"] > FORMAT
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{path} is missing or damaged: {error}") from None
+    if newer:
+        raise InputError(
+            f"{path} has format {values['format']}, from a later puck-pf; this one reads up to {FORMAT}"
+        )
+    return values

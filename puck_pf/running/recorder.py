@@ -1,0 +1,117 @@
+"""Writes a simulation's states to a results folder as they come."""
+
+import os
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from puck_pf.files.atomic import write_text, writing
+from puck_pf.parallel import from_root, on_each, on_root
+from puck_pf.results import folder as layout
+from puck_pf.results import frames
+from puck_pf.results.history import State
+from puck_pf.results.result import Result
+from puck_pf.running import checkpoint
+from puck_pf.running.simulation import Simulation
+from puck_pf.stepping.progress import ONSET
+
+FRAME_GROWTH = 0.15  # how far some φ moves between frames
+
+
+class Recorder:
+    """The writer of one run. The caller holds the folder's lock. Every method is collective."""
+
+    def __init__(self, simulation: Simulation, folder: Path, *, resume: bool) -> None:
+        """Take up the folder's checkpoint if `resume`; else the folder must be clear of results."""
+        self._simulation, self._folder, self._comm = simulation, folder, simulation.comm
+        self._frames, self._generation = (
+            checkpoint.restore(simulation, folder) if resume else ({}, 0)
+        )
+        on_root(self._comm, self._begin)
+        self._saved_at = time.monotonic()
+        self._framed = self._phi()
+        self._last = simulation.history[-1] if len(simulation.history) else None
+
+    def _begin(self) -> None:
+        """Bring the folder in line with the simulation, dropping what came after a checkpoint."""
+        folder, simulation = self._folder, self._simulation
+        write_text(folder / layout.CASE, layout.CASE_HEADER + simulation.case.to_toml())
+        layout.remove(folder, layout.OUTCOME)
+        write_text(folder / layout.HISTORY, simulation.history.to_csv())
+        frames.write_series(folder, self._frames)
+        for path, match in layout.find(folder, layout.FRAME_FILES).items():
+            if int(match[1]) not in self._frames:
+                with writing(path):
+                    path.unlink()
+
+    def record(self, state: State) -> None:
+        """Write the row, and a frame or a checkpoint if one is due."""
+        on_root(self._comm, lambda: self._append(state.to_csv()))
+        if self._is_worth_a_frame(state):
+            self._write_frame(state.increment)
+        self._last = state
+        interval = self._simulation.case.solver.checkpoint_seconds
+        if self._comm.bcast(time.monotonic() - self._saved_at >= interval):
+            self._save()
+
+    def finish(self) -> Result:
+        """Write the last frame, the checkpoint and the outcome. The summary comes last."""
+        if self._last:
+            if self._last.increment not in self._frames:
+                self._write_frame(self._last.increment)
+            self._save()
+        result = replace(self._simulation.result(), folder=self._folder)
+
+        def write() -> None:
+            result.fields.save(self._folder / layout.FINAL_FIELDS)
+            write_text(self._folder / layout.SUMMARY, result.summary.to_json())
+
+        on_root(self._comm, write)
+        return result
+
+    def _append(self, text: str, *, sync: bool = False) -> None:
+        path = self._folder / layout.HISTORY
+        with writing(path), path.open("a", encoding="utf-8") as file:
+            file.write(text)
+            if sync:
+                os.fsync(file.fileno())
+
+    def _save(self) -> None:
+        on_root(self._comm, lambda: self._append("", sync=True))
+        self._generation += 1
+        checkpoint.save(self._simulation, self._folder, self._frames, self._generation)
+        self._saved_at = time.monotonic()
+
+    def _phi(self) -> np.ndarray:
+        return np.array([field.phi.x.array for _, field in self._simulation._solver.channels])
+
+    def _is_worth_a_frame(self, state: State) -> bool:
+        wanted, last = self._simulation.case.output.frames, self._last
+        if wanted != "auto":
+            return wanted == "all"
+        if last is None or last.step != state.step:
+            return True
+        before, now = (max(s.max_phi_fibre, s.max_phi_inter_fibre) for s in (last, state))
+        growth = self._simulation._solver.domain.max(self._phi() - self._framed)
+        return before <= ONSET < now or growth >= FRAME_GROWTH
+
+    def _write_frame(self, increment: int) -> None:
+        comm, folder = self._comm, self._folder
+        fields = self._simulation._piece().fields
+        name = frames.frame_name(increment, comm.rank if comm.size > 1 else None)
+        has_cells = len(fields.mesh.cells) > 0
+        on_each(comm, lambda: frames.write_piece(folder / name, fields) if has_cells else None)
+        pieces = comm.gather(name if has_cells else None)
+
+        def index() -> str:
+            listed = name
+            if comm.size > 1:
+                listed = frames.frame_name(increment, suffix="pvtu")
+                frames.write_pieces_index(folder / listed, fields, list(filter(None, pieces or [])))
+            frames.write_series(folder, self._frames | {increment: listed})
+            return listed
+
+        self._frames[increment] = from_root(comm, index)
+        self._framed = self._phi()

@@ -1,0 +1,145 @@
+"""`run`: a case in, a result out."""
+
+import warnings
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from puck_pf.case import Case
+from puck_pf.errors import ConvergenceError, InputError, PuckError
+from puck_pf.files.lock import locked
+from puck_pf.parallel import from_root, world
+from puck_pf.report.run_report import write_report
+from puck_pf.results import folder as layout
+from puck_pf.results.history import State
+from puck_pf.results.result import Result
+from puck_pf.running.display import display
+from puck_pf.running.interrupts import deferred_signals
+from puck_pf.running.recorder import Recorder
+from puck_pf.running.simulation import Simulation
+
+if TYPE_CHECKING:
+    from mpi4py.MPI import Comm
+
+
+def run(
+    case: Case,
+    output: str | Path | None = None,
+    *,
+    resume: bool = False,
+    overwrite: bool = False,
+    progress: bool | None = None,
+    comm: "Comm | None" = None,
+) -> Result:
+    """Solve a case. Under MPI every rank calls this, and gets the result.
+
+    A run that is interrupted, or does not converge, returns what it had computed, with a Python
+    warning and that status in its summary.
+
+    Args:
+        case: What to solve.
+        output: A folder for the results. Without it, nothing is written.
+        resume: Go on from that folder's checkpoint, if it has one.
+        overwrite: Replace the results that the folder holds.
+        progress: Whether to show it. By default it shows in a terminal or a notebook.
+        comm: The MPI communicator; by default, all ranks.
+
+    Raises:
+        InputError: The mesh, a file of loads or the folder cannot be used.
+        OutputError: The results could not be written. The last checkpoint stands.
+    """
+    if resume and (overwrite or output is None):
+        raise InputError("resume needs an output folder, and cannot be combined with overwrite")
+    comm = world() if comm is None else comm
+    try:
+        with deferred_signals() as signals, ExitStack() as stack:
+            recorder = None
+            if output is None:
+                simulation = Simulation(case, comm=comm)
+            else:
+                simulation, recorder = _open(case, Path(output), resume, overwrite, comm, stack)
+            _solve(simulation, recorder, signals, progress if comm.rank == 0 else False)
+            result = recorder.finish() if recorder else simulation.result()
+            if recorder and case.output.report:
+                result = replace(result, summary=from_root(comm, lambda: write_report(result)))
+    except Exception as error:
+        if comm.size > 1 and not isinstance(error, PuckError):
+            # The other ranks may be waiting for this one: its exit must abort them.
+            from mpi4py.run import set_abort_status
+
+            set_abort_status(1)
+        raise
+    if result.summary.status in ("interrupted", "not_converged") and comm.rank == 0:
+        warnings.warn(f"the run ended early: {result.summary.status}", UnfinishedWarning, 2)
+    return result
+
+
+class UnfinishedWarning(RuntimeWarning):
+    """A run returned before the end of its steps."""
+
+
+def _open(
+    case: Case, folder: Path, resume: bool, overwrite: bool, comm: "Comm", stack: ExitStack
+) -> tuple[Simulation, Recorder]:
+    """Lock the folder and set up. Nothing in it is touched until the case has proved sound."""
+
+    def lock() -> tuple[bool, bool]:
+        if not folder.exists():
+            stack.callback(_remove_if_empty, folder)
+        held = stack.enter_context(locked(folder))
+        resumes = resume and (folder / layout.CHECKPOINT).is_file()
+        if not resumes:
+            layout.check_free(folder, overwrite=overwrite, resume=resume)
+        return held, resumes
+
+    held, resumes = from_root(comm, lock)
+    simulation = Simulation(case, comm=comm)
+    if not held:
+        simulation._warnings.append("This file system has no locks: a second run could write here.")
+    if not resumes:
+        from_root(comm, lambda: layout.remove(folder, layout.EVERYTHING))
+    return simulation, Recorder(simulation, folder, resume=resumes)
+
+
+def _remove_if_empty(folder: Path) -> None:
+    with suppress(OSError):
+        folder.rmdir()
+
+
+def _solve(
+    simulation: Simulation, recorder: Recorder | None, signals: list[int], progress: bool | None
+) -> None:
+    domain = simulation._solver.domain
+
+    def stop_if_asked() -> None:
+        if domain.any(bool(signals)):
+            raise KeyboardInterrupt
+
+    simulation._solver.before_pass = stop_if_asked
+    # The simulation keeps the cause, and its last accepted state, for the result.
+    with display(progress) as show, suppress(KeyboardInterrupt, ConvergenceError):
+        for state in simulation:
+            if recorder:
+                recorder.record(state)
+            show(*_describe(simulation, state))
+            stop_if_asked()
+
+
+def _describe(simulation: Simulation, state: State) -> tuple[float, str]:
+    """The share of the case that is done, if the specimen lasts, and the state in words."""
+    steps, index = simulation.case.steps, state.step - 1
+    step, programme = steps[index], simulation._programmes[index]
+    words = f"step {state.step}/{len(steps)}"
+    if programme:
+        done = state.cycle - simulation._stepper.progress.step_start
+        share = done / (programme.repeats * programme.count.sum())
+        words += f", cycle {state.cycle:,.0f}"
+    else:
+        assert step.kind == "static"
+        share = min(1.0, abs(getattr(state, step.control) / step.level)) if step.level else 1.0
+    ratio = state.stiffness / simulation._solver.initial_stiffness
+    phi = max(state.max_phi_fibre, state.max_phi_inter_fibre)
+    return (index + share) / len(
+        steps
+    ), f"{words}: {state.force:.5g} N, K/K0 {ratio:.3f}, phi {phi:.2f}"

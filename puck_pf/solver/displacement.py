@@ -1,0 +1,177 @@
+"""The displacement at fixed damage. It is linear in the load, so it is solved for U = 1 only."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from dolfinx import fem, la
+from dolfinx.fem import petsc
+from petsc4py import PETSc
+
+from puck_pf.case import Solver
+from puck_pf.errors import ConvergenceError
+from puck_pf.physics import Floats
+from puck_pf.solver.domain import Domain
+from puck_pf.solver.ply import Ply
+from puck_pf.solver.quadratic import CHOLESKY, Quadratic, Work
+from puck_pf.solver.warm_start import WarmStart
+
+STRESS_ERROR = 0.3  # allowed, as a share of the tolerance on φ
+DAMAGE_ERROR = 0.05  # likewise, for what the stiffness matrix may lag behind 1 − φ
+FACTOR_COST = 10  # of a new preconditioner, in CG iterations
+
+_DIRECT = {**CHOLESKY, "mat_mumps_icntl_7": 5}  # nested dissection by METIS
+_ITERATIVE = {
+    "pc_type": "gamg",
+    "pc_gamg_threshold": 0.02,
+    "pc_gamg_coarse_eq_limit": 1000,
+    "mg_levels_ksp_max_it": 2,
+}
+_CG = {"ksp_type": "cg", "ksp_norm_type": "unpreconditioned", "ksp_rtol": 1e-13}
+
+
+class Displacement:
+    """u for a unit grip displacement, and the secant stiffness that goes with it."""
+
+    def __init__(self, domain: Domain, plies: Sequence[Ply], settings: Solver, work: Work) -> None:
+        self._domain, self._plies, self._settings, self._work = domain, plies, settings, work
+        V, grips = domain.vectors, domain.grips
+        self.u = fem.Function(V)
+        self.stiffness = 0.0
+
+        pulled = 2 * domain.local_nodes(grips.loaded) + grips.axis
+        dofs = [2 * domain.local_nodes(nodes) + axis for axis, nodes in enumerate(grips.held)]
+        dofs[grips.axis] = np.union1d(dofs[grips.axis], pulled)
+        self._bcs = [fem.dirichletbc(0.0, dofs[axis], V.sub(axis)) for axis in (0, 1)]
+        self._free = np.ones(len(self.u.x.array), bool)
+        self._free[np.concatenate(dofs)] = False
+        # u = lift + x: the lift moves the loaded nodes alone, and x is zero in the grips.
+        self._lift = fem.Function(V)
+        self._lift.x.array[pulled] = grips.sense
+        at_grip = domain.cells_at(self._lift.x.array[grips.axis :: 2] != 0)
+        self._lift_forces = [
+            domain.kernels.elastic_residual.bind([V], at_grip, ply.values | {"u": self._lift})
+            for ply in plies
+        ]
+        self._forces = fem.Function(V).x
+
+        self._stale = domain.constant(0)
+        self._assembled = [
+            {f"{name}_assembled": fem.Function(domain.scalars) for name in ("phi_f", "phi_if")}
+            for _ in plies
+        ]
+        self._is_assembled = False
+        self._direct = settings.linear_solver == "direct"
+        ours = {"snes_type": "ksponly", **(_DIRECT if self._direct else _ITERATIVE)}
+        ours |= _CG if settings.reuse or not self._direct else {"ksp_type": "preonly"}
+        self._problem = Quadratic(
+            "displacement", self._change(0, domain.cells), ours, settings.petsc.displacement
+        )
+        self._snapshot: Any = None  # the matrix as it was when last factorized
+        self._warm_start = WarmStart(self._problem, settings.reuse)
+        self._iterations: list[int] = []  # of each solve since the preconditioner was made
+
+    def solve(self) -> None:
+        """Find `u` and `stiffness` for the plies' present damage."""
+        problem, owned = self._problem, 2 * self._domain.owned
+        lift, free = self._lift.x.array, self._free
+        self._assemble_stiffness()
+        forces = self._assemble_lift_forces()[:owned]
+        problem.r.array[:] = forces * free[:owned]
+        problem.x.array[:] = (self.u.x.array * free)[:owned]
+
+        with self._warm_start.guess():
+            self._minimize()
+
+        self.u.x.array[:owned] = problem.x.array_r + lift[:owned]
+        self.u.x.scatter_forward()
+        # K = u·Au, twice the energy: its error is of second order in that of u.
+        problem.A.multAdd(problem.x, problem.r, problem.residual)
+        twice_energy = (
+            forces @ self.u.x.array[:owned] + problem.x.array_r @ problem.residual.array_r
+        )
+        self.stiffness = float(self._domain.sum(np.array([twice_energy]))[0])
+        if not 0 < self.stiffness < np.inf:
+            raise ConvergenceError(f"the displacement solve gave a stiffness of {self.stiffness}")
+
+    def _change(self, index: int, cells: Any) -> fem.Form:
+        values = self._plies[index].values | self._assembled[index] | {"stale": self._stale}
+        return self._domain.kernels.elastic_change.bind([self._domain.vectors] * 2, cells, values)
+
+    def _assemble_stiffness(self) -> None:
+        """Add the change in the cells whose damage has moved, or start afresh."""
+        A, domain = self._problem.A, self._domain
+        afresh = not (self._is_assembled and self._settings.reuse)
+        tolerance = 0 if afresh else DAMAGE_ERROR * self._settings.pass_tolerance
+        self._stale.value = 0.0 if afresh else 1.0
+        if afresh:
+            A.zeroEntries()
+        for index, ply in enumerate(self._plies):
+            moved = np.zeros(len(domain.node_ids), bool)
+            pairs = [
+                (ply.values[name.removesuffix("_assembled")].x.array, function.x.array)
+                for name, function in self._assembled[index].items()
+            ]
+            for phi, assembled in pairs:
+                moved |= np.abs(phi - assembled) > tolerance * (1 - phi)
+            # Nodes that have hardly moved keep their assembled value, in every cell alike.
+            exact = [phi.copy() for phi, _ in pairs]
+            for phi, assembled in pairs:
+                np.copyto(phi, assembled, where=~moved)
+            cells = domain.cells if afresh else domain.cells_at(moved)
+            petsc.assemble_matrix(A, self._change(index, cells), self._bcs)
+            for (phi, assembled), values in zip(pairs, exact, strict=True):
+                assembled[:], phi[:] = phi, values
+        A.assemble()
+        self._is_assembled = True
+
+    def _assemble_lift_forces(self) -> Floats:
+        self._forces.array[:] = 0
+        for form in self._lift_forces:
+            fem.assemble_vector(self._forces.array, form)
+        self._forces.scatter_reverse(la.InsertMode.add)
+        return self._forces.array
+
+    def _minimize(self) -> None:
+        """CG under the last preconditioner, for as long as that is cheaper than a new one."""
+        problem, domain, spent = self._problem, self._domain, self._iterations
+        # The force on one cell's edge turns an error of stress into one of nodal force.
+        cell_force = self.stiffness * domain.element_size / domain.width
+        if not problem.is_set("ksp_atol"):
+            atol = STRESS_ERROR * self._settings.pass_tolerance * cell_force
+            problem.snes.ksp.setTolerances(atol=atol)
+        self._iterations = []
+        # Renew it once the latest solves cost more than the average since, renewal included.
+        latest, average = sum(spent[-4:]) / 4, (FACTOR_COST + sum(spent)) / max(4, len(spent))
+        if self._settings.reuse and spent and latest <= average + 0.2:
+            with suppress(ConvergenceError):  # then it has grown too old
+                spent.append(self._iterate(2 * FACTOR_COST + 2 * spent[0]))
+                self._iterations = spent
+                return
+        self._work.factorizations += self._direct
+        self._renew_preconditioner()
+        self._iterations = [self._iterate(2000)]
+
+    def _renew_preconditioner(self) -> None:
+        """PETSc factorizes when this copy of the matrix changes, and keeps its symbolic factor."""
+        A = self._problem.A
+        if self._snapshot is None:
+            self._snapshot = A.copy()
+            if not self._direct:
+                self._snapshot.setNearNullSpace(self._rigid_body_modes())
+            self._problem.precondition_with(self._snapshot)
+        else:
+            A.copy(self._snapshot, PETSc.Mat.Structure.SAME_NONZERO_PATTERN)
+
+    def _iterate(self, most: int) -> int:
+        snes = self._problem.snes
+        if not self._problem.is_set("ksp_max_it"):
+            snes.ksp.setTolerances(max_it=most)
+        self._problem.solve()
+        return snes.ksp.getIterationNumber()
+
+    def _rigid_body_modes(self) -> Any:
+        coordinates = self._problem.x.duplicate()
+        coordinates.array[:] = self._domain.local.points[: self._domain.owned].ravel()
+        return PETSc.NullSpace().createRigidBody(coordinates)

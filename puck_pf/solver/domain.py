@@ -1,0 +1,105 @@
+"""The part, spread over the ranks."""
+
+from mpi4py import MPI
+
+import numpy as np
+import ufl
+from dolfinx import fem, graph, mesh
+from numpy.typing import NDArray
+
+from puck_pf.meshes.plane_mesh import Indices, PlaneMesh
+from puck_pf.parallel import on_each
+from puck_pf.part import Part
+from puck_pf.physics import Floats
+from puck_pf.solver.kernels import CELLWISE, CELLWISE_TRIPLE, GEOMETRY, NODAL, kernels
+
+TENSOR_ORDER = [0, 1, 3, 2]  # between counter-clockwise corners and DOLFINx's, either way
+
+
+class Domain:
+    """This rank's cells, their function spaces, and their place in the whole mesh.
+
+    Nodal arrays hold the owned nodes and then the ghosts. No cell is a ghost. Every space numbers
+    its nodes or cells alike, so that one index serves them all.
+
+    Attributes:
+        local: This rank's cells and nodes, in that numbering.
+        node_ids: Each local node's index in the whole mesh.
+        cell_ids: Each local cell's index in the whole mesh.
+        element_size: h where the mesh is fine.
+        width: The extent of the whole mesh across the load.
+    """
+
+    def __init__(self, comm: MPI.Comm, part: Part | None) -> None:
+        """Distribute `part`, which only rank 0 needs to have."""
+        self.comm = comm
+        self.kernels = on_each(comm, kernels)
+        self.grips, self.element_size, self.width, self.cell_count = comm.bcast(
+            part
+            and (
+                part.grips,
+                part.element_size,
+                part.mesh.extent[1 - part.grips.axis],
+                len(part.mesh.cells),
+            )
+        )
+        whole = part.mesh if part else PlaneMesh(np.empty((0, 2)), np.empty((0, 4), np.int64))
+        cells = whole.cells[:, TENSOR_ORDER]
+        # No limit on cells at a facet: all collapsed edges at one node count as one facet.
+        partitioner = mesh.create_cell_partitioner(graph.partitioner(), mesh.GhostMode.none, None)
+        self.mesh = mesh.create_mesh(
+            comm, cells, ufl.Mesh(GEOMETRY), whole.points, partitioner, None
+        )
+        self.vectors, self.scalars, self.cellwise, self.triples = (
+            fem.functionspace(self.mesh, element)
+            for element in (GEOMETRY, NODAL, CELLWISE, CELLWISE_TRIPLE)
+        )
+
+        nodes = self.scalars.dofmap.index_map
+        corners, geometry = self.scalars.dofmap.list, self.mesh.geometry
+        self.owned = nodes.size_local
+        self.cells = np.arange(len(corners), dtype=np.int32)
+        on_each(comm, self._check_numbering)
+        in_geometry = np.empty(nodes.size_local + nodes.num_ghosts, np.int64)
+        in_geometry[corners] = geometry.dofmaps[0]
+        self.local = PlaneMesh(
+            geometry.x[in_geometry, :2], np.ascontiguousarray(corners[:, TENSOR_ORDER], np.int64)
+        )
+        self.node_ids: Indices = np.asarray(geometry.input_global_indices)[in_geometry]
+        self.cell_ids: Indices = np.asarray(self.mesh.topology.original_cell_index)
+        self.areas = self.local.areas()
+
+    def _check_numbering(self) -> None:
+        alike = np.array_equal(self.vectors.dofmap.list, self.scalars.dofmap.list) and all(
+            np.array_equal(space.dofmap.list.ravel(), self.cells)
+            for space in (self.cellwise, self.triples)
+        )
+        if not alike:
+            raise RuntimeError("this DOLFINx numbers the spaces of one mesh differently")
+
+    def constant(self, value: object) -> fem.Constant:
+        return fem.Constant(self.mesh, np.asarray(value, dtype=np.float64))
+
+    def local_nodes(self, nodes: Indices) -> NDArray[np.int32]:
+        """Those of the whole mesh's `nodes` that this rank has, in its numbering."""
+        return np.flatnonzero(np.isin(self.node_ids, nodes)).astype(np.int32)
+
+    def cells_at(self, marked: NDArray[np.bool_]) -> NDArray[np.int32]:
+        """The cells that have a marked node."""
+        return self.cells[marked[self.local.cells].view(np.uint32).ravel() != 0]
+
+    def max(self, values: Floats | float) -> float:
+        """The greatest of non-negative values on all ranks."""
+        return self.comm.allreduce(float(np.max(values, initial=0)), MPI.MAX)
+
+    def min(self, value: float) -> float:
+        return self.comm.allreduce(value, MPI.MIN)
+
+    def sum(self, values: Floats) -> Floats:
+        """The sum over the ranks, entry by entry."""
+        total = np.empty_like(values)
+        self.comm.Allreduce(np.ascontiguousarray(values), total)
+        return total
+
+    def any(self, condition: bool | np.bool_) -> bool:
+        return self.comm.allreduce(bool(condition), MPI.LOR)

@@ -1,0 +1,100 @@
+"""A SNES that minimizes a quadratic energy, whose residual at x is A x + r."""
+
+import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from dolfinx import fem
+from dolfinx.fem import petsc
+from petsc4py import PETSc
+
+from puck_pf.errors import ConvergenceError, InputError
+
+CHOLESKY = {"pc_type": "cholesky", "pc_factor_mat_solver_type": "mumps"}
+_prefixes = (f"puck_pf_{number}_" for number in itertools.count())
+
+
+@dataclass
+class Work:
+    """What the solver has done so far."""
+
+    passes: int = 0
+    factorizations: int = 0
+
+
+class Quadratic:
+    """The Jacobian A and the residual r at x = 0, which the owner assembles, and their SNES."""
+
+    def __init__(
+        self, name: str, jacobian: fem.Form, ours: Mapping[str, Any], theirs: Mapping[str, Any]
+    ) -> None:
+        """`theirs` are the user's PETSc options for the problem `name`, laid over `ours`."""
+        self._name = name
+        space = jacobian.function_spaces[0]
+        self.A = A = petsc.create_matrix(jacobian)
+        A.setOption(PETSc.Mat.Option.SYMMETRIC, True)
+        A.setOption(PETSc.Mat.Option.SYMMETRY_ETERNAL, True)
+        self.x, self.r, self.residual = x, r, residual = [A.createVecRight() for _ in range(3)]
+        self.snes = PETSc.SNES().create(space.mesh.comm)
+        # These close over PETSc objects only, so that no cycle keeps the communicator alive.
+        self.snes.setFunction(lambda snes, x, F: A.multAdd(x, r, F), residual)
+        self.precondition_with(A)
+        self.snes.setSolution(x)
+
+        self._theirs = {key.lstrip("-"): value for key, value in theirs.items()}
+        self.snes.setOptionsPrefix(next(_prefixes))
+        self._options = {**ours, **self._theirs}
+        self._configured = False
+
+    def precondition_with(self, P: Any) -> None:
+        self.snes.setJacobian(lambda snes, x, J, P: None, self.A, P)
+
+    def is_set(self, option: str) -> bool:
+        """Whether the user has set this option, so that the owner must leave it alone."""
+        return option in self._theirs
+
+    def solve(self) -> None:
+        """Minimize from `x`, in place.
+
+        Raises:
+            ConvergenceError: The SNES gave a reason other than convergence.
+        """
+        # PETSc reads some options only while it solves, and its database is small and global.
+        database = PETSc.Options(self.snes.getOptionsPrefix())
+        for key, value in self._options.items():
+            database[key] = value
+        try:
+            if not self._configured:
+                self.snes.setFromOptions()
+                self._configured = True
+            self.snes.solve(None, self.x)
+        except PETSc.Error as error:
+            if not self._theirs:
+                raise
+            raise InputError(
+                f"solver.petsc.{self._name}: PETSc refuses {self._theirs}: {_cause(error)}"
+            ) from None
+        finally:
+            for key in self._options:
+                del database[key]
+        if self.snes.getConvergedReason() <= 0:
+            reasons = [_reason(PETSc.SNES, self.snes)]
+            if self.snes.ksp.getConvergedReason() < 0:
+                reasons.append(_reason(PETSc.KSP, self.snes.ksp))
+            raise ConvergenceError(f"the {self._name} solve ended with {', '.join(reasons)}")
+
+
+def release_unused(comm: Any) -> None:
+    """Free the PETSc objects that Python has dropped: on many ranks they wait for this call."""
+    PETSc.garbage_cleanup(comm)
+
+
+def _reason(kind: Any, solver: Any) -> str:
+    names = {code: name for name, code in vars(kind.ConvergedReason).items() if name.isupper()}
+    return f"{kind.__name__}_{names[solver.getConvergedReason()]}"
+
+
+def _cause(error: Exception) -> str:
+    lines = [line.partition("] ")[2] for line in str(error).splitlines()]
+    return " ".join(line for line in lines if line and "() at " not in line)

@@ -1,0 +1,54 @@
+"""A first guess from the last few solves: cracks grow smoothly, so corrections resemble each other."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from mpi4py import MPI
+
+import numpy as np
+from numpy.typing import NDArray
+
+from puck_pf.solver.quadratic import Quadratic
+
+DIRECTIONS = 8  # more cost as much as they save
+
+
+class WarmStart:
+    """Moves a problem's x to the least energy that the last corrections can reach."""
+
+    def __init__(self, problem: Quadratic, enabled: bool) -> None:
+        self._problem = problem
+        self._comm = problem.x.comm.tompi4py()
+        self._corrections = np.zeros((DIRECTIONS if enabled else 0, problem.x.getLocalSize()))
+        self._count = 0
+        self._direction = problem.x.duplicate()
+
+    @contextmanager
+    def guess(self, pinned: NDArray[np.bool_] | None = None) -> Iterator[None]:
+        """Improve x, but for its `pinned` entries, and learn from the solve made inside."""
+        x = self._problem.x
+        start = x.array_r.copy()
+        if len(basis := self._corrections[: self._count]):
+            x.array[:] += self._best(
+                basis * ~pinned if pinned is not None and pinned.any() else basis
+            )
+        yield
+        correction = x.array_r - start
+        if len(self._corrections) and self._comm.allreduce(bool(correction.any()), MPI.LOR):
+            self._corrections[self._count % DIRECTIONS] = correction
+            self._count += 1
+
+    def _best(self, basis: NDArray[np.float64]) -> NDArray[np.float64]:
+        problem = self._problem
+        products = np.empty((len(basis) + 1, len(basis)))
+        for row, direction in enumerate(basis):
+            self._direction.array[:] = direction
+            problem.A.mult(self._direction, problem.residual)
+            products[row] = basis @ problem.residual.array_r
+        problem.A.multAdd(problem.x, problem.r, problem.residual)
+        products[-1] = basis @ problem.residual.array_r
+        self._comm.Allreduce(MPI.IN_PLACE, products)
+        gram, slopes = products[:-1], products[-1]
+        scale = 1 / np.sqrt(np.where(np.diag(gram) > 1e-200, np.diag(gram), np.inf))
+        weights = np.linalg.lstsq(scale[:, None] * gram * scale, -scale * slopes, rcond=1e-10)[0]
+        return (scale * weights) @ basis

@@ -1,0 +1,110 @@
+"""Blocks of cycles at a steady load: jumps while nothing moves, and error control once it does."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from puck_pf.case.steps import MOST_CYCLES
+from puck_pf.physics import Floats
+from puck_pf.physics.loading import Cycles, Load
+from puck_pf.stepping.progress import ONSET
+from puck_pf.stepping.stepper import Stepper
+
+# All in units of the step tolerance.
+SHORTEST_BLOCK = 0.5  # over the step's cycles so far: how closely events are located
+MOST_LAG = 0.25  # likewise: how far one block may leave the crack behind
+MOST_SOFTENING = 5  # the share of the stiffness that one block may take
+
+
+def resolution(stepper: Stepper) -> float:
+    """The number of cycles within which the present step locates an event."""
+    done = stepper.progress.cycle - stepper.progress.step_start
+    return max(1, math.floor(SHORTEST_BLOCK * stepper.settings.step_tolerance * done))
+
+
+def cycle(stepper: Stepper, cycles: Cycles, until: float) -> Iterator[None]:
+    """Apply `cycles`, evenly mixed, up to cycle `until`. The ramp to their peak has been made."""
+    solver, progress = stepper.solver, stepper.progress
+    load = cycles.envelope(stepper.step.control)
+    while progress.cycle < until and not stepper.must_stop:
+        rates = solver.fatigue_rates(cycles, progress.displacement)
+        left = until - progress.cycle
+        if not isinstance(stepper.settings.cycle_block, str):
+            block = _fixed_block(stepper, load, rates, min(stepper.settings.cycle_block, left))
+        elif (rest := solver.cycles_at_rest(load, rates)) > 1:
+            # The stresses stand still, so κ is linear in N and there is nothing to solve.
+            block = left if rest > left else math.ceil(rest) - 1
+            solver.accumulate(rates, block)
+            progress.block = 1
+        else:
+            block = _adaptive_block(stepper, load, cycles, rates, left)
+        stepper.accept(load, until if block == left else progress.cycle + block)
+        yield
+
+
+def _attempt(
+    stepper: Stepper, load: Load, rates: list[Floats], block: float, stop_below: float = 0.0
+) -> bool | None:
+    if load.control == "force":  # past failure, the displacement would run away
+        stop_below = max(stop_below, stepper.failure_stiffness)
+    stepper.solver.accumulate(rates, block)
+    return stepper.attempt(load, stop_below)
+
+
+def _fixed_block(stepper: Stepper, load: Load, rates: list[Floats], block: float) -> float:
+    while _attempt(stepper, load, rates, block) is None:
+        block /= 2
+    return block
+
+
+def _adaptive_block(
+    stepper: Stepper, load: Load, cycles: Cycles, rates: list[Floats], left: float
+) -> float:
+    """Solve the longest block that passes the error test and crosses no event, or a shortest one."""
+    solver, progress, tolerance = stepper.solver, stepper.progress, stepper.settings.step_tolerance
+    shortest = resolution(stepper)
+    allowed_lag = MOST_LAG / SHORTEST_BLOCK * shortest
+    stop_below = solver.stiffness * (1 - min(0.5, MOST_SOFTENING * tolerance))
+    if progress.failure is None:
+        stop_below = max(stop_below, stepper.failure_stiffness)
+
+    wanted, growth = progress.block, 2.0
+    while True:
+        block = min(wanted, left) / 2**stepper.cutbacks
+        may_reject = block > shortest
+        converged = _attempt(stepper, load, rates, block, stop_below if may_reject else 0.0)
+        if converged is None:
+            continue
+        lag = _lag(stepper, load, cycles, rates, block) if converged else np.inf
+        onset = progress.cycles_to_onset is None and solver.max_phi() > ONSET
+        if not may_reject or (lag <= 2 * allowed_lag and not onset):
+            break
+        solver.revert()
+        wanted, growth = max(shortest, math.floor(block / 2.5)), 1.0
+
+    # The lag grows as the square of the block.
+    growth = min(growth, math.sqrt(allowed_lag / lag)) if lag else growth**2
+    progress.block = max(shortest, math.ceil(max(growth, 0.5) * min(wanted, MOST_CYCLES)))
+    return block
+
+
+def _lag(stepper: Stepper, load: Load, cycles: Cycles, rates: list[Floats], block: float) -> float:
+    """The cycles by which a block errs, having used the rates at its start and not their mean.
+
+    A cell counts by how fast it loses resistance, and by how much that matters: most where its
+    latch is about to open, or where its φ is halfway.
+    """
+    solver, domain = stepper.solver, stepper.solver.domain
+    U = load.displacement(solver.stiffness)
+    sums = np.zeros(2)
+    for (cells, field), before, after in zip(
+        solver.channels, rates, solver.fatigue_rates(cycles, U), strict=True
+    ):
+        phi = field.phi.x.array[domain.local.cells].mean(axis=1)
+        exposure = np.minimum(cells.effort(U, load.reversal) / cells.chi, 1)
+        weight = np.where(cells.trial.latch, 4 * phi * (1 - phi), exposure**8) * domain.areas
+        weight *= cells.constants.a / (cells.trial.kappa + cells.constants.kappa_T)
+        sums += weight @ np.abs(after - before), weight @ np.maximum(after, before)
+    change, total = domain.sum(sums)
+    return block / 2 * change / total if change else 0.0

@@ -1,0 +1,34 @@
+"""How far a run has come. With the solver's accepted state, it is all that a run needs to go on."""
+
+from dataclasses import dataclass, field
+
+ONSET = 0.1  # the φ at which a crack counts as begun
+
+
+@dataclass
+class Progress:
+    """Plain numbers, which a checkpoint stores. Cycles are counted over all steps."""
+
+    step: int = 0  # from 0
+    increment: int = 0
+    cycle: float = 0.0
+    displacement: float = 0.0
+    reversal: float = 0.0  # of the present load
+
+    step_start: float = 0.0  # the cycle at which this step began
+    stretch: list[float] = field(default_factory=list)  # rows being applied, and their last cycle
+    ramped: bool = False  # the ramp to those rows' load is over
+    stride: float = 0.0  # the next load increment, over the displacement
+    block: float = 1.0  # the next block of cycles
+    reach: float = 0.0  # the largest |displacement| so far
+    ramp_peak: float = 0.0  # the largest |force| since the load last began to grow
+
+    peak_force: float | None = None
+    displacement_at_peak: float | None = None
+    first_latch_force: float | None = None
+    cycles_to_first_latch: float | None = None
+    reference_stiffness: float | None = None  # when cycling began
+    cycles_to_onset: float | None = None
+    cycles_to_failure: float | None = None
+    failure: str | None = None  # "load_drop", "stiffness_loss" or "broken"
+    warnings: list[str] = field(default_factory=list)

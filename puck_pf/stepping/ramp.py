@@ -1,0 +1,97 @@
+"""A ramp to a load, always driven by displacement so that a snap can arrest."""
+
+import math
+from collections.abc import Iterator
+
+from puck_pf.physics.loading import Load
+from puck_pf.stepping.progress import ONSET
+from puck_pf.stepping.stepper import Stepper
+
+JUST_BELOW = 1 - 1e-7  # stops short of the latch that sets the elastic limit
+FORCE_GAP = 0.05  # of the tolerance: a gap to the target force that is closed without a solve
+LONGEST_STRIDE = 5  # tolerances: a longer one opens latches that a growing crack would shield
+
+
+def ramp(stepper: Stepper, target: Load) -> Iterator[None]:
+    """Go from the present load to `target`, pausing after each accepted increment."""
+    solver, progress = stepper.solver, stepper.progress
+    while not stepper.must_stop:
+        U, goal = progress.displacement, target.displacement(solver.stiffness)
+        # From zero if the sign changes, or if the cycle's other extreme reaches further back.
+        if U * goal < 0 or (U and target.reversal > progress.reversal):
+            _unload(stepper, target._replace(control="displacement", level=0.0))
+        elif math.isclose(U, goal, rel_tol=1e-12):
+            progress.reversal = target.reversal
+            return
+        elif abs(goal) < abs(U):
+            _unload(stepper, target)
+        else:
+            _load(stepper, target)
+        yield
+
+
+def _unload(stepper: Stepper, load: Load) -> None:
+    """Nothing opens and nothing grows, so there is nothing to solve."""
+    stepper.accept(load)
+    stepper.progress.ramp_peak = 0.0
+
+
+def _load(stepper: Stepper, target: Load) -> None:
+    """Make one increment towards a target of larger magnitude."""
+    solver, progress, settings = stepper.solver, stepper.progress, stepper.settings
+    tolerance, K = settings.step_tolerance, solver.stiffness
+    start, goal = abs(progress.displacement), abs(target.displacement(K))
+    sign = math.copysign(1, target.level)
+    fixed = None if isinstance(settings.load_increment, str) else settings.load_increment
+
+    def at(size: float) -> Load:
+        return Load("displacement", sign * size, target.reversal)
+
+    _note_peak(stepper)
+    if target.control == "force" and goal <= start * (1 + FORCE_GAP * tolerance):
+        return _accept(stepper, at(goal), converged=True)
+    limit = solver.elastic_limit(sign, target.reversal)
+    if not fixed and min(JUST_BELOW * limit, goal) > start * (1 + (1e-6 if limit < goal else 0)):
+        progress.stride = tolerance
+        return _accept(stepper, at(min(JUST_BELOW * limit, goal)), converged=True)
+
+    first_latch = None if solver.has_open_latch() else sign * limit * K
+    scale, stride = max(start, 0.01 * progress.reach), max(progress.stride, tolerance)
+    while True:
+        size = min(goal, start + (fixed or stride * scale) / 2**stepper.cutbacks)
+        # K never rises, so no force on the way exceeds K · size. A trial stands if that bound is
+        # within the tolerance of a force that was reached: that is what locates the peak.
+        bounded = K * size <= (1 + tolerance) * progress.ramp_peak
+        may_reject = not (fixed or bounded or stride <= tolerance)
+        converged = stepper.attempt(at(size), K / (1 + tolerance) if may_reject else 0.0)
+        if converged or (converged is not None and not may_reject):
+            break
+        if converged is not None:
+            solver.revert()
+            stride = max(tolerance, (size - start) / scale / 2.5)
+
+    softening = 1 - solver.stiffness / K
+    growth = 2.0 if softening < tolerance / 4 or bounded else 1.0
+    progress.stride = min(stride * growth, LONGEST_STRIDE * tolerance)
+    if first_latch and solver.has_open_latch():
+        progress.first_latch_force = abs(first_latch)
+    return _accept(stepper, at(size), converged)
+
+
+def _accept(stepper: Stepper, load: Load, converged: bool) -> None:
+    solver = stepper.solver
+    dropped = abs(solver.stiffness * load.level) < stepper.progress.ramp_peak / 2
+    if dropped and len(solver.plies) > 1:  # a laminate can shed load by matrix cracks, and recover
+        dropped = solver.max_phi("fibre") > ONSET
+    stepper.accept(load, load_dropped=dropped)
+    if converged:  # a state in the middle of a snap is no equilibrium
+        _note_peak(stepper)
+
+
+def _note_peak(stepper: Stepper) -> None:
+    progress = stepper.progress
+    if abs(stepper.force) > progress.ramp_peak and not stepper.solver.is_broken:
+        progress.ramp_peak = abs(stepper.force)
+        if stepper.step.kind == "static":
+            progress.peak_force = progress.ramp_peak
+            progress.displacement_at_peak = progress.displacement

@@ -1,0 +1,89 @@
+"""The steps of a case, in order, from wherever its progress stands."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from puck_pf.case.spectrum import Programme
+from puck_pf.physics.loading import Cycles, Load
+from puck_pf.stepping.cycling import cycle, resolution
+from puck_pf.stepping.progress import ONSET
+from puck_pf.stepping.ramp import ramp
+from puck_pf.stepping.stepper import Stepper
+
+MIXED = 4  # resolutions: the longest run of rows whose order is ignored
+
+
+def run_steps(stepper: Stepper, programmes: Sequence[Programme | None]) -> Iterator[None]:
+    """Pause after each accepted increment. `programmes` has the cycles of each cyclic step."""
+    progress = stepper.progress
+    while True:
+        step, programme = stepper.step, programmes[progress.step]
+        if programme:
+            yield from _cyclic(stepper, programme)
+        else:
+            assert step.kind == "static"
+            yield from ramp(stepper, Load(step.control, step.level))
+        if progress.failure or progress.step + 1 == len(programmes):
+            return
+        progress.step += 1
+        progress.step_start, progress.ramp_peak, progress.stretch = progress.cycle, 0.0, []
+        if stepper.step.kind == "static":  # the peak of a step that only unloads is its start
+            progress.peak_force = abs(stepper.force)
+            progress.displacement_at_peak = progress.displacement
+
+
+def _cyclic(stepper: Stepper, programme: Programme) -> Iterator[None]:
+    progress = stepper.progress
+    table = Cycles(programme.level, programme.r, programme.count)
+    end = progress.step_start + programme.repeats * table.total
+    while progress.cycle < end and not stepper.must_stop:
+        if not progress.stretch or progress.cycle >= progress.stretch[2]:
+            progress.stretch = _next_stretch(stepper, table, programme, end)
+            progress.ramp_peak, progress.ramped = 0.0, False
+        first, last, until = progress.stretch
+        cycles = table[int(first) : int(last)]
+        if not progress.ramped:
+            yield from ramp(stepper, cycles.envelope(stepper.step.control))
+            if stepper.must_stop:
+                return
+            _begin_cycling(stepper)
+        yield from cycle(stepper, cycles, until)
+
+
+def _begin_cycling(stepper: Stepper) -> None:
+    progress, phi = stepper.progress, stepper.solver.max_phi()
+    progress.ramped = True
+    if progress.reference_stiffness is None:
+        progress.reference_stiffness = stepper.solver.stiffness
+    if phi > ONSET and progress.cycle == progress.step_start:
+        progress.warnings.append(
+            f"The level of step {progress.step + 1} is not subcritical: φ is {phi:.2f} after the "
+            "ramp to it, before any of its cycles."
+        )
+
+
+def _next_stretch(stepper: Stepper, table: Cycles, programme: Programme, end: float) -> list[float]:
+    """The rows of the table to apply next as an even mix, and the cycle up to which.
+
+    Rows are mixed only where their order cannot move an event by more than it is located to.
+    """
+    progress, solver = stepper.progress, stepper.solver
+    done, period = progress.cycle - progress.step_start, table.total
+    repeat = math.floor(done / period + 1e-9)
+    ends = repeat * period + np.cumsum(table.count)
+    row = min(int(np.searchsorted(ends, done + 1e-9 * table.count.min(), "right")), len(table) - 1)
+    negligible = MIXED * resolution(stepper)
+
+    if len(table) == 1 or not programme.ordered or (row == 0 and period <= negligible):
+        return [0, len(table), end]
+    if row == 0 and repeat and isinstance(stepper.settings.cycle_block, str):
+        load = table.envelope(stepper.step.control)
+        rates = solver.fatigue_rates(table, load.displacement(solver.stiffness))
+        rest = min(solver.cycles_at_rest(load, rates), end - progress.cycle)
+        if rest >= period:
+            return [0, len(table), progress.step_start + (repeat + rest // period) * period]
+    last = max(row + 1, int(np.searchsorted(ends, done + negligible, "right")))
+    until = end if last == len(table) and repeat + 1 == programme.repeats else None
+    return [row, last, until or progress.step_start + float(ends[last - 1])]

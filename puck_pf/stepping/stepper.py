@@ -1,0 +1,74 @@
+"""What ramps and cycle blocks share: trials with cut-backs, and the rules of failure."""
+
+from puck_pf.case import Case, Step
+from puck_pf.errors import ConvergenceError
+from puck_pf.physics.loading import Load
+from puck_pf.solver.staggered import StaggeredSolver
+from puck_pf.stepping.progress import ONSET, Progress
+
+
+class Stepper:
+    """The solver and the progress of one run, changed together."""
+
+    def __init__(self, solver: StaggeredSolver, progress: Progress, case: Case) -> None:
+        self.solver, self.progress, self.case, self.settings = solver, progress, case, case.solver
+        self.cutbacks = 0
+
+    @property
+    def step(self) -> Step:
+        return self.case.steps[self.progress.step]
+
+    @property
+    def force(self) -> float:
+        return self.solver.stiffness * self.progress.displacement
+
+    @property
+    def must_stop(self) -> bool:
+        """Whether failure ends the present step. Under force it always does."""
+        stops = self.step.stop_at_failure or self.step.control == "force"
+        return stops and self.progress.failure is not None
+
+    @property
+    def failure_stiffness(self) -> float:
+        """The K at which the present step counts as fatigue failure; 0 if it cannot."""
+        if self.step.kind == "static" or self.progress.reference_stiffness is None:
+            return 0.0
+        return self.step.failure_stiffness_ratio * self.progress.reference_stiffness
+
+    def attempt(self, load: Load, stop_below: float) -> bool | None:
+        """Whether the passes ran to their end; None, with the trial reverted, if a solve failed."""
+        try:
+            return self.solver.equilibrate(load, stop_below)
+        except ConvergenceError as error:
+            self.solver.revert()
+            if self.cutbacks == self.settings.max_cutbacks:
+                raise ConvergenceError(
+                    f"step {self.progress.step + 1} did not converge after {self.force:.6g} N at "
+                    f"cycle {self.progress.cycle:.10g}, though cut back {self.cutbacks} times: {error}"
+                ) from None
+            self.cutbacks += 1
+            return None
+
+    def accept(self, load: Load, cycle: float | None = None, *, load_dropped: bool = False) -> None:
+        """Make the trial the accepted state, and note what has happened in it."""
+        solver, progress, cyclic = self.solver, self.progress, self.step.kind != "static"
+        solver.accept()
+        self.cutbacks = 0
+        progress.increment += 1
+        progress.cycle = progress.cycle if cycle is None else cycle
+        progress.displacement = load.displacement(solver.stiffness)
+        progress.reversal = load.reversal
+        progress.reach = max(progress.reach, abs(progress.displacement))
+        if cyclic and progress.cycles_to_onset is None and solver.max_phi() > ONSET:
+            progress.cycles_to_onset = progress.cycle
+        if cyclic and progress.cycles_to_first_latch is None and solver.has_open_latch():
+            progress.cycles_to_first_latch = progress.cycle
+        if progress.failure is None:
+            if load_dropped:
+                progress.failure = "load_drop"
+            elif solver.stiffness <= self.failure_stiffness:
+                progress.failure = "stiffness_loss"
+            elif solver.is_broken:
+                progress.failure = "broken"
+            if progress.failure and cyclic:
+                progress.cycles_to_failure = progress.cycle
