@@ -18,8 +18,11 @@ NO_DOLFINX = (
     "which is what the fenicsx extra does. Elsewhere, use environment.yml with conda-forge."
 )
 # How each kind of mpirun tells a process how many there are, and which it is.
-_LAUNCHERS = {"OMPI_COMM_WORLD_SIZE": "OMPI_COMM_WORLD_RANK", "PMI_SIZE": "PMI_RANK"}
-_STEP_LAUNCHERS = {**_LAUNCHERS, "SLURM_STEP_NUM_TASKS": "SLURM_PROCID"}
+_LAUNCHERS = {
+    "OMPI_COMM_WORLD_SIZE": "OMPI_COMM_WORLD_RANK",
+    "PMI_SIZE": "PMI_RANK",
+    "SLURM_STEP_NUM_TASKS": "SLURM_PROCID",
+}
 
 
 def missing_dolfinx(error: Exception) -> InstallationError:
@@ -30,7 +33,7 @@ def missing_dolfinx(error: Exception) -> InstallationError:
 
 def launch() -> tuple[int, int]:
     """This process's rank and the number of processes, by the launcher's word; MPI stays off."""
-    for size, rank in _STEP_LAUNCHERS.items():
+    for size, rank in _LAUNCHERS.items():
         if os.environ.get(size, "").isdecimal():
             return int(os.environ.get(rank, 0)), int(os.environ[size])
     return 0, 1
@@ -51,6 +54,15 @@ def world() -> "Intracomm":
             + (str(ours) if ours.exists() else "the mpirun that mpi4py was built with")
         )
     return MPI.COMM_WORLD
+
+
+def abort_all() -> None:
+    """After an error that only this rank may have met: make its exit end the others, who wait."""
+    mpi = sys.modules.get("mpi4py.MPI")
+    if mpi and mpi.COMM_WORLD.size > 1:
+        from mpi4py.run import set_abort_status
+
+        set_abort_status(1)
 
 
 def alone() -> dict[str, str]:

@@ -140,7 +140,8 @@ def _choices(annotation: Any) -> set[str]:
 
 def _plain(value: Any) -> Any:
     if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items() if item != {}}
+        items = {key: _plain(item) for key, item in value.items()}
+        return {key: item for key, item in items.items() if item != {}}
     if isinstance(value, tuple | list):
         return [_plain(item) for item in value]
     return str(value) if isinstance(value, Path) else value

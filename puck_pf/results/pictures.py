@@ -54,7 +54,7 @@ def field(plotter: pyvista.Plotter, fields: Fields, key: str) -> None:
         "width": 0.7,
         "height": 55 / plotter.window_size[1],
     }
-    bar |= {"title_font_size": 16, "label_font_size": 14, "n_labels": 3, "fmt": "%.3g"}
+    bar |= {"title_font_size": 16, "label_font_size": 14, "n_labels": 2, "fmt": "%.3g"}
     plotter.add_mesh(
         grid, scalars=key, cmap=COLOURS, clim=limits, lighting=False, scalar_bar_args=bar
     )

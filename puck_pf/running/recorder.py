@@ -17,7 +17,7 @@ from puck_pf.running import checkpoint
 from puck_pf.running.simulation import Simulation
 from puck_pf.stepping.progress import ONSET
 
-FRAME_GROWTH = 0.15  # how far some φ moves between frames
+FRAME_GROWTH = 0.1  # how far some φ moves between frames
 
 
 class Recorder:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from puck_pf.case import Case
 from puck_pf.errors import ConvergenceError, InputError, PuckError
 from puck_pf.files.lock import locked
-from puck_pf.parallel import from_root, world
+from puck_pf.parallel import abort_all, from_root, world
 from puck_pf.report.run_report import write_report
 from puck_pf.results import folder as layout
 from puck_pf.results.history import State
@@ -65,10 +65,7 @@ def run(
                 result = replace(result, summary=from_root(comm, lambda: write_report(result)))
     except Exception as error:
         if comm.size > 1 and not isinstance(error, PuckError):
-            # The other ranks may be waiting for this one: its exit must abort them.
-            from mpi4py.run import set_abort_status
-
-            set_abort_status(1)
+            abort_all()
         raise
     if result.summary.status in ("interrupted", "not_converged") and comm.rank == 0:
         warnings.warn(f"the run ended early: {result.summary.status}", UnfinishedWarning, 2)

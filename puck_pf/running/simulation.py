@@ -95,6 +95,16 @@ class Simulation:
             self._seconds += time.perf_counter() - start
 
     @property
+    def cells(self) -> int:
+        """How many cells the whole mesh has."""
+        return self._solver.domain.cell_count
+
+    @property
+    def element_size(self) -> float:
+        """h in mm, where the mesh is fine."""
+        return self._solver.domain.element_size
+
+    @property
     def initial_stiffness(self) -> float:
         """Force over grip displacement of the undamaged specimen, in N/mm."""
         with self._solving():

@@ -82,7 +82,7 @@ class PhaseField:
             self._minimize(problem, np.where(pinned, phi, -1e9), np.where(pinned, phi, 1e9))
             self._minimize(problem, lower, np.where(held, lower, 1))
         problem.A.multAdd(problem.x, problem.r, problem.residual)
-        self._pressing = np.abs(problem.residual.array_r) > atol
+        self._pressing = np.abs(problem.residual.array_r) > 3 * atol
 
         solution = np.clip(problem.x.array_r, lower, 1)
         moved = domain.max(np.abs(solution - phi))

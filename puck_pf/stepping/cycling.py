@@ -16,6 +16,8 @@ SHORTEST_BLOCK = 0.5  # over the step's cycles so far: how closely events are lo
 MOST_LAG = 0.25  # likewise: how far one block may leave the crack behind
 MOST_SOFTENING = 5  # the share of the stiffness that one block may take
 
+MOST_GROWTH = 1.4  # of a block over the last: latches open one by one, so the lag is uneven
+
 
 def resolution(stepper: Stepper) -> float:
     """The number of cycles within which the present step locates an event."""
@@ -69,7 +71,7 @@ def _adaptive_block(
     if progress.failure is None:
         stop_below = max(stop_below, stepper.failure_stiffness)
 
-    wanted, growth = progress.block, 2.0
+    wanted, growth = progress.block, MOST_GROWTH
     while True:
         block = min(wanted, left) / 2**stepper.cutbacks
         may_reject = block > shortest
@@ -78,13 +80,13 @@ def _adaptive_block(
             continue
         lag = _lag(stepper, load, cycles, rates, block) if converged else np.inf
         onset = progress.cycles_to_onset is None and solver.max_phi() > ONSET
-        if not may_reject or (lag <= 2 * allowed_lag and not onset):
+        if not may_reject or (lag <= 4 * allowed_lag and not onset):
             break
         solver.revert()
         wanted, growth = max(shortest, math.floor(block / 2.5)), 1.0
 
     # The lag grows as the square of the block.
-    growth = min(growth, math.sqrt(allowed_lag / lag)) if lag else growth**2
+    growth = min(growth, math.sqrt(allowed_lag / lag)) if lag > 1e-4 * allowed_lag else growth**4
     progress.block = max(shortest, math.ceil(max(growth, 0.5) * min(wanted, MOST_CYCLES)))
     return block
 

@@ -1,0 +1,32 @@
+BIN := .venv/bin
+WORKERS ?= 2
+
+.PHONY: setup demo test test-slow lint paper validation bench lock
+
+setup:  ## system libraries and the locked environment, in .venv
+	@bash scripts/setup.sh
+
+demo: setup  ## cycle an open-hole coupon until it breaks
+	$(BIN)/puck-pf run puck_pf/case/examples/oht90.toml -o out/demo --overwrite
+
+test: setup
+	$(BIN)/python -m pytest -n $(WORKERS) -m "not slow"
+
+test-slow: setup  ## full-size coupons against the paper, the notebooks and the installed wheel
+	$(BIN)/python -m pytest -n $(WORKERS) --dist loadfile -m slow
+
+lint: setup
+	bash scripts/lint.sh
+
+paper: setup  ## the paper's whole programme, checked against its tables
+	$(BIN)/puck-pf paper -o out/paper --check
+
+validation: setup  ## the tables of docs/validation.md
+	$(BIN)/python benchmarks/open_hole_laminates.py out/validation
+
+bench: setup  ## the table of docs/performance.md; BENCH="peer life" picks its rows
+	$(BIN)/pip install --quiet --no-deps --upgrade --target .venv/peer phasefieldx==0.4.1
+	PYTHONPATH=.venv/peer $(BIN)/python benchmarks/bench.py $(BENCH)
+
+lock:  ## pin the newest versions that pyproject.toml allows
+	bash scripts/lock.sh

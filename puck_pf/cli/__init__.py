@@ -1,0 +1,69 @@
+"""The command line. Commands import what they need when they run, so that `--help` is instant."""
+
+import io
+import os
+import re
+import signal
+import sys
+
+import typer
+
+from puck_pf.cli import cases, studies
+from puck_pf.cli.console import BAD_INPUT, INTERRUPTED, NOT_CONVERGED, complain
+from puck_pf.errors import ConvergenceError, InputError, PuckError
+from puck_pf.parallel import abort_all
+
+app = typer.Typer(
+    help="Strength and fatigue life of notched fibre composites. Units: mm, N, MPa.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (*cases.COMMANDS, *studies.COMMANDS):
+    app.command()(command)
+
+
+@app.callback(invoke_without_command=True)
+def _options(version: bool = typer.Option(False, "--version", help="Print the version.")) -> None:
+    if version:
+        import puck_pf
+
+        print(f"puck-pf {puck_pf.__version__}")
+        raise typer.Exit
+
+
+def spread_lists(arguments: list[str]) -> list[str]:
+    """Turn `--levels 0.8 0.7` into a repeated option, which is all that typer takes."""
+    spread: list[str] = []
+    option = None
+    for argument in arguments:
+        if option and re.fullmatch(r"[-+]?(\d*\.?\d+\.?(e[-+]?\d+)?|inf)", argument, re.IGNORECASE):
+            if spread[-1] == option:
+                spread.pop()
+            spread.append(f"{option}={argument}")
+        else:
+            option = argument if argument in studies.LIST_OPTIONS else None
+            spread.append(argument)
+    return spread
+
+
+def main() -> None:
+    """Run the command line, and turn errors into a message and an exit status."""
+    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):  # the ranks have the cores
+        os.environ.setdefault(name, "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # φ and ℓ, on a console that lacks them
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        app(spread_lists(sys.argv[1:]), prog_name="puck-pf")
+    except PuckError as error:
+        complain(f"error: {error}")
+        statuses = {InputError: BAD_INPUT, ConvergenceError: NOT_CONVERGED}
+        sys.exit(statuses.get(type(error), 1))
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+    except Exception:
+        abort_all()
+        raise

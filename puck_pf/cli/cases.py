@@ -1,0 +1,146 @@
+"""The commands for one case."""
+
+import warnings
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from puck_pf.cli.console import (
+    INTERRUPTED,
+    NOT_CONVERGED,
+    CaseFile,
+    Changes,
+    Overwrite,
+    Quiet,
+    is_first,
+    read_case,
+    say,
+    warn,
+)
+from puck_pf.errors import InputError
+
+
+def run(
+    case_file: CaseFile,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="DIR", help="The results folder [CASE-results]."),
+    ] = None,
+    changes: Changes = None,
+    resume: Annotated[bool, typer.Option("--resume", help="Go on from the checkpoint.")] = False,
+    overwrite: Overwrite = False,
+    quiet: Quiet = False,
+) -> None:
+    """Solve a case, and write its results and report."""
+    case = read_case(case_file, changes)
+    from puck_pf.report.narrative import story
+    from puck_pf.results.folder import REPORT, SUMMARY
+    from puck_pf.running import run as running
+
+    folder = output or Path(f"{case_file.stem}-results")
+    early = case.warnings()  # a slip in the card is worth knowing before a long run
+    warn(early)
+    warnings.simplefilter("ignore", running.UnfinishedWarning)
+    result = running.run(case, folder, resume=resume, overwrite=overwrite, progress=not quiet)
+    warn(warning for warning in result.summary.warnings if warning not in early)
+    if not quiet:
+        where = (
+            f"Report: {folder / REPORT}" if case.output.report else f"Summary: {folder / SUMMARY}"
+        )
+        say(*story(result), where)
+    if result.summary.status == "interrupted":
+        warn(["Interrupted. Run the same command with --resume to go on."])
+        raise typer.Exit(INTERRUPTED)
+    if result.summary.status == "not_converged":
+        raise typer.Exit(NOT_CONVERGED)
+
+
+def init(
+    example: Annotated[
+        str, typer.Argument(help="oht90, cnt45, element, laminate, mesh or spectrum.")
+    ] = "oht90",
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file.")] = False,
+) -> None:
+    """Write a commented EXAMPLE.toml here, to start from."""
+    from puck_pf.case.case import bundled_examples
+    from puck_pf.case.section import suggest
+    from puck_pf.files.atomic import write_text
+
+    examples, name = bundled_examples(), example.lower().removesuffix(".toml")
+    if name not in examples:
+        raise InputError(f"there is no example '{example}'. {suggest(name, examples)}")
+    sources = sorted(examples[name].parent.glob(f"{name}.*"), reverse=True)
+    if not is_first():
+        return
+    for source in sources:
+        if Path(source.name).exists() and not overwrite:
+            raise InputError(f"{source.name} exists. Pass --overwrite to replace it.")
+    for source in sources:
+        write_text(Path(source.name), source.read_text(encoding="utf-8"))
+    say(f"Wrote {' and '.join(s.name for s in sources)}. Next: puck-pf run {name}.toml")
+
+
+def check(
+    case_file: CaseFile,
+    changes: Changes = None,
+    plot: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.png", help="Draw the mesh with its grips and fibres."),
+    ] = None,
+) -> None:
+    """Validate a case; print its mesh size, stiffness and first-latch load."""
+    case = read_case(case_file, changes)
+    if plot and plot.suffix.lower() != ".png":
+        raise InputError(f"--plot {plot}: the name must end in .png")
+    from puck_pf.parallel import on_root
+    from puck_pf.part import build_part
+    from puck_pf.report.narrative import specimen_name
+    from puck_pf.report.setup_picture import draw_setup
+    from puck_pf.running.simulation import Simulation
+
+    simulation, material = Simulation(case), case.material
+    h = simulation.element_size
+    tension, compression = (simulation.first_latch_force(sign) for sign in (1, -1))
+    say(
+        f"{case_file} is valid: {specimen_name(case.specimen)}, {material.name}",
+        f"mesh         {simulation.cells} cells, h = {h:.3g} mm",
+        f"ℓ/h          {material.inter_fibre.length / h:.3g} inter-fibre, {material.fibre.length / h:.3g} fibre",
+        f"stiffness    {simulation.initial_stiffness:.6g} N/mm",
+        f"first latch  {tension:.6g} N in tension, {compression:.6g} N in compression",
+    )
+    if plot:
+        on_root(simulation.comm, lambda: draw_setup(build_part(case), case.specimen, plot))
+        say(f"picture      {plot}")
+    warn(simulation.warnings)
+
+
+def cards(name: Annotated[str | None, typer.Argument(help="A card to print.")] = None) -> None:
+    """List the material cards, or print one."""
+    from puck_pf.case.material import Material, bundled_cards, find_card
+    from puck_pf.files.text import read_text
+
+    if name:
+        warn(Material.from_card(name).warnings())
+        say(read_text(find_card(name, Path())).rstrip())
+    else:
+        say(*(f"{card:<11}{Material.from_card(card).source}" for card in bundled_cards()))
+
+
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A results folder.")],
+) -> None:
+    """Redraw a run's plots and report."""
+    from puck_pf.files.lock import locked
+    from puck_pf.report.run_report import write_report
+    from puck_pf.results.folder import REPORT
+    from puck_pf.results.result import load
+
+    result = load(folder)
+    if is_first():
+        with locked(folder):
+            warn(write_report(result).warnings)
+        say(f"Report: {folder / REPORT}")
+
+
+COMMANDS = (run, init, check, cards, report)

@@ -1,0 +1,62 @@
+"""What the commands share: exit statuses, common options, and printing once under MPI."""
+
+import sys
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from puck_pf.parallel import from_root, launch, world
+
+if TYPE_CHECKING:
+    from puck_pf.case import Case
+
+BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 2, 3, 130
+
+CaseFile = Annotated[Path, typer.Argument(metavar="CASE.toml", help="The case file.")]
+Changes = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Override a key, as in specimen.angle=45 or step.1.force=400. KEY= removes it.",
+    ),
+]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace earlier results.")]
+Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Print only warnings and errors.")]
+
+
+def is_first() -> bool:
+    """Whether this process speaks for all that were launched."""
+    return launch()[0] == 0
+
+
+def say(*lines: str) -> None:
+    """Print to standard output, once."""
+    if is_first():
+        with suppress(BrokenPipeError):
+            print(*lines, sep="\n", flush=True)
+
+
+def complain(line: str) -> None:
+    """Print to standard error, once."""
+    if is_first():
+        print(line, file=sys.stderr, flush=True)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    """Print warnings to standard error, once."""
+    for warning in warnings:
+        complain(f"warning: {warning}")
+
+
+def read_case(path: Path, assignments: list[str] | None) -> "Case":
+    """The case with its `--set` changes. Rank 0 reads it for all."""
+    from puck_pf.case.case import Case, parse_change
+
+    def read() -> Case:
+        return Case.from_toml(path, dict(map(parse_change, assignments or [])))
+
+    return from_root(world(), read) if launch()[1] > 1 else read()

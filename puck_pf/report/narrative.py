@@ -1,0 +1,110 @@
+"""What happened in a run, in plain words."""
+
+from puck_pf.case import Specimen
+from puck_pf.report.document import shown
+from puck_pf.results.result import Result
+
+_SHAPES = {
+    "cnt": "Centre-notched coupon",
+    "oht": "Open-hole coupon",
+    "plain": "Plain coupon",
+    "element": "One element",
+}
+
+
+def title(result: Result) -> str:
+    """The case's own title, or the specimen and its material."""
+    case = result.case
+    return case.title or f"{specimen_name(case.specimen)}, {case.material.name}"
+
+
+def specimen_name(specimen: Specimen) -> str:
+    """Such as `Open-hole coupon at 90°`."""
+    shape = specimen.file.name if specimen.file else _SHAPES[specimen.kind]
+    if specimen.layup is None:
+        return f"{shape} at {specimen.angle:g}°"
+    if isinstance(specimen.layup, str):
+        return f"{shape} {specimen.layup}"
+    return f"{shape} [{'/'.join(f'{angle:g}' for angle in specimen.layup)}]"
+
+
+def story(result: Result) -> list[str]:
+    """What broke and when, and then by which mechanism."""
+    return [" ".join([_outcome(result), *_milestones(result)]), _mechanism(result)]
+
+
+def _outcome(result: Result) -> str:
+    summary, steps = result.summary, result.case.steps
+    step = steps[summary.last_step - 1]
+    where = f" in step {summary.last_step} of {len(steps)}" if len(steps) > 1 else ""
+    cycles, left = shown(summary.cycles or 0), f"{summary.stiffness_ratio or 0:.1%}"
+    if summary.status in ("interrupted", "not_converged"):
+        cause = "was interrupted" if summary.status == "interrupted" else "did not converge"
+        load = shown(result.history[-1].force if len(result.history) else 0)
+        return (
+            f"The run {cause}{where}, at {load} N and {cycles} cycles. What follows is its last "
+            "accepted state, and no strength or life."
+        )
+    if summary.status == "runout":
+        return f"The specimen survived {cycles} cycles, with {left} of its stiffness left."
+    if summary.status == "completed":
+        after = f", after {cycles} cycles" if summary.cycles else ""
+        return (
+            f"The specimen did not fail{after}. Its last ramp carried {shown(summary.peak_force or 0)} N, "
+            f"and left {left} of its stiffness."
+        )
+    if step.kind == "static":
+        after = f" after {cycles} cycles" if summary.cycles else ""
+        sense = " in compression" if (summary.displacement_at_peak or 0) < 0 else ""
+        return (
+            f"The specimen broke{sense}{where}{after}, at a peak of {shown(summary.peak_force)} N "
+            f"and {shown(summary.displacement_at_peak)} mm."
+        )
+    if not summary.cycles_to_failure:
+        carried = abs(result.history["force"]).max()
+        return (
+            f"The specimen broke{where} while it was being loaded, before the first cycle. "
+            f"It carried {shown(carried)} N."
+        )
+    causes = {
+        "stiffness_loss": f"its stiffness fell below {step.failure_stiffness_ratio:.0%} of that "
+        "when cycling began",
+        "load_drop": "it broke on the way to the next load level",
+        "broken": "it lost nearly all of its stiffness",
+    }
+    return (
+        f"The specimen failed{where} after {shown(summary.cycles_to_failure)} cycles: "
+        f"{causes[summary.failure or 'broken']}."
+    )
+
+
+def _milestones(result: Result) -> list[str]:
+    summary, found = result.summary, []
+    if summary.first_ply_failure_force:
+        event = "First-ply failure came" if len(summary.plies) > 1 else "Puck's limit was first met"
+        found.append(f"{event} at {shown(summary.first_ply_failure_force)} N.")
+    if summary.cycles_to_onset:
+        found.append(f"A crack began (φ > 0.1) at cycle {shown(summary.cycles_to_onset)}.")
+    return found
+
+
+def _mechanism(result: Result) -> str:
+    summary = result.summary
+    if summary.governing_mode == "none":
+        return "No crack has formed."
+    if summary.governing_mode == "fibre":
+        words = "The governing mechanism is fibre fracture"
+        rest = " The matrix between the fibres has cracked too." * (
+            summary.max_phi_inter_fibre > 0.1
+        )
+    else:
+        words = "The governing mechanism is inter-fibre fracture, a crack in the matrix"
+        sound = summary.max_phi_fibre < 0.01
+        rest = (
+            " The fibres are intact."
+            if sound
+            else f" In the fibres φ is {summary.max_phi_fibre:.2f}."
+        )
+    if summary.crack_angle is not None:
+        words += f"; it runs at {round(summary.crack_angle) % 180}° to the load"
+    return f"{words}.{rest}"
