@@ -26,6 +26,9 @@ if TYPE_CHECKING:
     from puck_pf.results.summary import Summary
     from puck_pf.running.run import run
     from puck_pf.running.simulation import Simulation
+    from puck_pf.studies.calibration.calibrate import calibrate
+    from puck_pf.studies.coupon_tests import read_tests
+    from puck_pf.studies.sn import sn_curve
 
 __all__ = [
     "Case",
@@ -46,8 +49,11 @@ __all__ = [
     "State",
     "StaticStep",
     "Summary",
+    "calibrate",
     "load",
+    "read_tests",
     "run",
+    "sn_curve",
 ]
 
 _HOMES = {  # the rest are in puck_pf.case
@@ -58,8 +64,11 @@ _HOMES = {  # the rest are in puck_pf.case
     "Simulation": "running.simulation",
     "State": "results.history",
     "Summary": "results.summary",
+    "calibrate": "studies.calibration.calibrate",
     "load": "results.result",
+    "read_tests": "studies.coupon_tests",
     "run": "running.run",
+    "sn_curve": "studies.sn",
 }
 
 

@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import ConfigDict, Field, field_validator, model_validator
 
 from puck_pf.case.layup import Runs, direction, distinct_plies, is_symmetric, parse_layup
 from puck_pf.case.section import File, Section, one_of
@@ -32,6 +32,8 @@ class Ply(NamedTuple):
 
 class Rollers(Section):
     """Symmetry edges, by the displacement component that they hold."""
+
+    model_config = ConfigDict(coerce_numbers_to_str=True)
 
     x: str | None = Field(default=None, description="The set or side on which u_x = 0")
     y: str | None = Field(default=None, description="The set or side on which u_y = 0")
@@ -81,6 +83,8 @@ class Specimen(Section):
     )
     loaded: str | None = Field(default=None, description="`mesh`: likewise; the high side")
     rollers: Rollers | None = None
+
+    model_config = ConfigDict(coerce_numbers_to_str=True)  # a gmsh group may go by its number
 
     @classmethod
     def _complete(cls, values: dict[str, Any], folder: Path) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """What the commands share: exit statuses, common options, and printing once under MPI."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -38,6 +38,11 @@ def say(*lines: str) -> None:
     if is_first():
         with suppress(BrokenPipeError):
             print(*lines, sep="\n", flush=True)
+
+
+def announcer(quiet: bool) -> Callable[[str], None]:
+    """Prints a study's progress, from whichever rank ran the case."""
+    return lambda line: None if quiet else print(line, flush=True)
 
 
 def complain(line: str) -> None:

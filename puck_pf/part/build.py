@@ -8,7 +8,9 @@ import numpy as np
 
 from puck_pf.case import Case
 from puck_pf.errors import InputError, InstallationError
+from puck_pf.files.text import check_file, read_text
 from puck_pf.meshes import coupons, grading
+from puck_pf.meshes.files import read_mesh
 from puck_pf.meshes.plane_mesh import MeshError, PlaneMesh
 from puck_pf.part.grips import Grips, find_grips
 
@@ -52,6 +54,13 @@ def build_part(case: Case) -> Part:
 
 def _mesh(case: Case) -> PlaneMesh:
     specimen = case.specimen
+    if specimen.file:
+        check_file(specimen.file)
+        if specimen.file.suffix.lower() == ".msh":
+            _require_gmsh()
+        mesh = read_mesh(specimen.file, specimen.scale or 1.0, read_text)
+        _check_size(case, len(mesh.cells), specimen.file.name)
+        return mesh
     assert specimen.width
     assert specimen.height
     width, height, notch = specimen.width, specimen.height, specimen.notch or 0.0
@@ -105,6 +114,11 @@ def _doubts(case: Case, part: Part) -> list[str]:
             f"ℓ/h = {ratio:.2g} is under 2: the mesh is too coarse for a crack, and strength and "
             f"life at a notch come out too high. Use cells of {length / 4:.2g} mm or less there."
         )
+    for key, nodes in (("fixed", part.grips.fixed), ("loaded", part.grips.loaded)):
+        if inside := int(np.isin(part.mesh.cells, nodes).all(axis=1).sum()):
+            found.append(f"The {key} grip covers {inside} whole cells, and not only an edge.")
+        elif len(nodes) == 1:
+            found.append(f"The {key} grip is a single node, where the stress has no limit.")
     width, height = part.mesh.extent
     if case.specimen.kind != "element" and not 2 <= max(width, height) <= 10_000:
         remedy = "set specimen.scale (1000 for metres)" if case.specimen.file else "give them in mm"

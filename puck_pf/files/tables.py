@@ -1,0 +1,262 @@
+"""Tables as people save them: text with any delimiter, or `.xlsx`, with titles and empty rows."""
+
+import csv
+import io
+import re
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from puck_pf.errors import InputError
+from puck_pf.files.numbers import Cell, decimal_mark, looks_numeric, parse
+from puck_pf.files.text import check_file, read_text
+
+
+class Row(NamedTuple):
+    """A row that is not empty, without its trailing empty cells."""
+
+    line: int
+    cells: list[Cell]
+
+
+class Sheet(NamedTuple):
+    """One way to read a file: a worksheet, or its text split at one delimiter."""
+
+    rows: list[Row]
+    delimiter: str | None = None
+    name: str = ""
+
+
+@dataclass
+class Table:
+    """The rows under a header, with its columns known by their role.
+
+    Attributes:
+        notes: The lines that were passed over, so that none is dropped in silence.
+    """
+
+    header: list[str]
+    rows: list[Row]
+    columns: dict[str, int]
+    delimiter: str | None
+    notes: list[str] = field(default_factory=list)
+
+    def cells(self, role: str) -> list[Cell]:
+        """A column; all empty if the table lacks it."""
+        index = self.columns.get(role, len(self.header))
+        return [row.cells[index] if index < len(row.cells) else "" for row in self.rows]
+
+    def numbers(
+        self, columns: Mapping[str, Sequence[Cell]], decimal: str | None
+    ) -> list[np.ndarray]:
+        """Columns of `cells` as numbers, with NaN where they are empty."""
+        lines = [row.line for row in self.rows]
+        if not decimal:
+            everything = (
+                pair for cells in columns.values() for pair in zip(lines, cells, strict=True)
+            )
+            decimal = decimal_mark(everything, None if self.delimiter == ";" else ".")
+        arrays = []
+        for role, cells in columns.items():
+            values = [np.nan if cell == "" else parse(cell, decimal) for cell in cells]
+            if None in values:
+                row = values.index(None)
+                raise InputError(f"line {lines[row]}: '{cells[row]}' is not a number, for {role}")
+            arrays.append(np.array(values, float))
+        return arrays
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Put the file's name before each error in its content."""
+    check_file(path)
+    try:
+        yield
+    except InputError as error:
+        raise (
+            error if str(error).startswith(str(path)) else InputError(f"{path}: {error}")
+        ) from None
+
+
+def read_sheets(path: Path) -> list[Sheet]:
+    """Each worksheet of a workbook, or a text split at each delimiter that it may have."""
+    if path.suffix.lower() in (".xlsx", ".xlsm"):
+        return _worksheets(path)
+    if path.suffix.lower() in (".xls", ".ods", ".numbers"):
+        raise InputError("save it as .xlsx or as .csv")
+    text = re.sub(r"\A\"?sep=.\"?", "", read_text(path))
+    delimiters = [delimiter for delimiter in "\t;|," if delimiter in text]
+    try:
+        sheets = [Sheet(_split(text, delimiter), delimiter) for delimiter in delimiters]
+        return [
+            *sheets,
+            Sheet(_split(re.sub(r"(?m)^[ \t]+", "", text.replace("\t", " ")), " "), " "),
+        ]
+    except csv.Error as error:
+        raise InputError(f"it is not a table: {error}") from None
+
+
+def _split(text: str, delimiter: str) -> list[Row]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    return _rows((reader.line_num, cells) for cells in reader)
+
+
+def _rows(lines: Iterator[tuple[int, Sequence[object]]]) -> list[Row]:
+    rows = []
+    for line, values in lines:
+        cells: list[Cell] = [
+            float(value)
+            if type(value) in (int, float)
+            else ""
+            if value is None
+            else str(value).strip()  # type: ignore[arg-type]
+            for value in values
+        ]
+        while cells and cells[-1] == "":
+            cells.pop()
+        if cells:
+            rows.append(Row(line, cells))
+    return rows
+
+
+def _worksheets(path: Path) -> list[Sheet]:
+    import openpyxl
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            values, formulas = (
+                openpyxl.load_workbook(path, data_only=only) for only in (True, False)
+            )
+    except Exception as error:  # of many kinds, from the zip and XML layers
+        raise InputError(f"it is not a workbook that can be opened: {error}") from None
+    sheets = []
+    for sheet in values.worksheets:
+        for row in formulas[sheet.title].iter_rows():
+            for cell in row:
+                if cell.data_type == "f" and sheet[cell.coordinate].value is None:
+                    sheet[cell.coordinate].value = f"{cell.value} (never computed)"
+        sheets.append(Sheet(_rows(enumerate(sheet.values, start=1)), name=sheet.title))
+    return [sheet for sheet in sheets if sheet.rows]
+
+
+def _words(name: Cell) -> str:
+    """A column's name in lower case, with single spaces for all punctuation."""
+    return " ".join(re.findall(r"[^\W_]+", str(name).lower()))
+
+
+def find_table(
+    sheets: list[Sheet],
+    patterns: Mapping[str, str],
+    required: Sequence[Sequence[str]],
+    named: Mapping[str, str] | None = None,
+) -> Table | None:
+    """The table under the first header that has one role from each group of `required`.
+
+    Args:
+        sheets: From `read_sheets`.
+        patterns: By role, a regular expression for the words of its column's name.
+        required: Groups of roles.
+        named: By role, the name that the user gave for its column.
+    """
+    patterns = {
+        **patterns,
+        **{role: re.escape(_words(name)) for role, name in (named or {}).items()},
+    }
+    required = [*required, *([role] for role in named or {})]
+    found = []
+    for sheet in sheets:
+        for index, row in enumerate(sheet.rows[:200]):
+            matches = {
+                role: [i for i, cell in enumerate(row.cells) if re.fullmatch(pattern, _words(cell))]
+                for role, pattern in patterns.items()
+            }
+            taken = {i for role in named or {} for i in matches[role]}
+            matches = {
+                r: [i for i in m if r in (named or {}) or i not in taken]
+                for r, m in matches.items()
+            }
+            columns = {i for indices in matches.values() for i in indices}
+            if len(columns) >= len({tuple(g) for g in required} if not named else taken) and all(
+                any(matches[role] for role in group) for group in required
+            ):
+                found.append((sheet, index, matches))
+                break
+    if len(found) > 1 and found[0][0].name:
+        raise InputError(
+            f"the sheets {', '.join(f[0].name for f in found)} all hold a table: keep one"
+        )
+    return _table(*found[0]) if found else None
+
+
+def _table(sheet: Sheet, index: int, matches: dict[str, list[int]]) -> Table:
+    header = [str(cell) for cell in sheet.rows[index].cells]
+    for role, indices in matches.items():
+        if len(indices) > 1:
+            names = " and ".join(f"'{header[i]}'" for i in indices)
+            raise InputError(
+                f"the columns {names} could each be {role}: name one, or rename the others"
+            )
+    table = Table(header, [], {role: m[0] for role, m in matches.items() if m}, sheet.delimiter)
+    for position, row in enumerate(sheet.rows[index + 1 :]):
+        has_digits = any(re.search(r"\d", str(cell)) for cell in row.cells)
+        is_comment = str(row.cells[0]).startswith("#") and not any(
+            map(looks_numeric, row.cells[1:])
+        )
+        if is_comment or row.cells == sheet.rows[index].cells:
+            table.notes.append(
+                f"Line {row.line} is a comment or repeats the header, and was passed over."
+            )
+        elif position == 0 and not has_digits and len(row.cells) <= len(header):
+            table.notes.append(f"Line {row.line} has no numbers, and was read as units.")
+            for column, unit in enumerate(row.cells):
+                header[column] += f" {unit}"
+        elif len(row.cells) > len(header):
+            raise InputError(
+                f"line {row.line} has {len(row.cells)} cells under a header of {len(header)}. "
+                "Does a number or a name in it hold the delimiter?"
+            )
+        else:
+            table.rows.append(row)
+    if not table.rows:
+        raise InputError(f"there are no rows under the header in line {sheet.rows[index].line}")
+    return table
+
+
+def find_column(sheets: list[Sheet], decimal: str | None) -> Table:
+    """The one column of numbers, as the role `value`. A column of times beside it is left out."""
+    timed = find_table(sheets, {"time": r"(time|t|index|zeit)( m?s| sec)?"}, [["time"]])
+    if timed and len(others := [i for i, name in enumerate(timed.header) if name.strip()]) == 2:
+        timed.columns["value"] = next(i for i in others if i != timed.columns["time"])
+        return timed
+    if len(sheets) > 1 and sheets[0].name:
+        raise InputError(f"it has the sheets {', '.join(sheet.name for sheet in sheets)}: keep one")
+    for sheet in sheets:
+        first = next((i for i, row in enumerate(sheet.rows) if looks_numeric(row.cells[-1]) and all(c == "" or looks_numeric(c) for c in row.cells)), None)  # fmt: skip
+        if first is None:
+            continue
+        title, rows = (
+            sheet.rows[:first],
+            [r for r in sheet.rows[first:] if str(r.cells[0])[:1] != "#"],
+        )
+        widths = {len(row.cells) for row in rows}
+        if sheet.delimiter == "," and max(widths) == 2:
+            # 12,5 is a decimal comma, and not two columns, if some line shows that there is one.
+            if decimal == "," or 1 in widths or (title and len(title[-1].cells) == 1):
+                continue
+        if len(widths) > 1 or any(cell != "" for row in rows for cell in row.cells[:-1]):
+            break
+        for row in title:
+            if len(row.cells) == 1 and re.match(r"[-+]?\d", str(row.cells[0])):
+                raise InputError(f"line {row.line}: '{row.cells[0]}' is not a number")
+        header = [" ".join(map(str, title[-1].cells)) if title else ""] * max(widths)
+        notes = [f"Lines 1 to {title[-1].line} were read as a title."] if len(title) > 1 else []
+        return Table(header, rows, {"value": max(widths) - 1}, sheet.delimiter, notes)
+    raise InputError(
+        "expected one column of loads, or a header with level, R and cycles. If it has several "
+        "columns, name the loads with the option column; if 12,5 is one number, set decimal = ','."
+    )

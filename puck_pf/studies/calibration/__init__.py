@@ -1,0 +1,1 @@
+"""A channel's fatigue constants, fitted to the lives of plain coupons."""

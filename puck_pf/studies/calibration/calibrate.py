@@ -1,0 +1,267 @@
+"""From a table of tests to a card."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from puck_pf.case import Material
+from puck_pf.case.material import CHANNELS
+from puck_pf.case.section import html_table, suggest
+from puck_pf.errors import InputError
+from puck_pf.physics import Floats, fatigue
+from puck_pf.report.document import Table, shown
+from puck_pf.results.plots import new_axes
+from puck_pf.studies.calibration.fit import FITTED, Fit, Lives, fit, left_out_errors
+from puck_pf.studies.calibration.plain_coupon import MODULUS, STRENGTHS, Coupons
+from puck_pf.studies.coupon_tests import CouponTest, read_tests
+from puck_pf.studies.sn_plot import draw_tests, finish_axes
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, repr=False)
+class Calibration:
+    """A fitted card, and how far to trust it. Errors are predicted less tested life, in decades.
+
+    Attributes:
+        material: The card, ready to run.
+        channel: The channel that was fitted.
+        fit: Its constants, their confidence intervals, and those that were held.
+        tests: The fatigue tests.
+        uses: For each test: `fitted`, `predicted` or `left out`.
+        errors: For each test.
+        left_out_errors: For each fitted test, under a fit without its stress level.
+        strengths: Where each strength comes from, in words.
+        warnings: What a user of the card must know.
+    """
+
+    material: Material
+    channel: str
+    fit: Fit
+    tests: list[CouponTest]
+    uses: np.ndarray
+    errors: Floats
+    left_out_errors: Floats
+    strengths: list[str]
+    warnings: list[str]
+
+    def _failures(self, use: str) -> np.ndarray:
+        return (self.uses == use) & ~np.array([test.runout for test in self.tests])
+
+    @property
+    def rms(self) -> float:
+        """The RMS error of the fitted failures."""
+        return _rms(self.errors[self._failures("fitted")])
+
+    def lines(self) -> list[tuple[str, str]]:
+        """The outcome, as names and words."""
+        rows = [("strength", words) for words in self.strengths]
+        for name in (*FITTED, "kappa_T", "a"):
+            interval = self.fit.intervals.get(name)
+            words = (
+                f"95 % interval {interval[0]:.4g} to {interval[1]:.4g}"
+                if interval
+                else "no data to spare for an interval"
+            )
+            if name in self.fit.held:
+                words = f"held: {self.fit.held[name]}"
+            rows.append((name, f"{getattr(self.fit.constants, name):<10.4g} {words}"))
+        fitted, predicted = self._failures("fitted"), self._failures("predicted")
+        runouts = int((self.uses == "fitted").sum() - fitted.sum())
+        rows.append(
+            ("error, fitted", f"{_describe(self.errors[fitted])}; {runouts} run-outs censored")
+        )
+        rows.append(("error, level left out", _describe(self.left_out_errors[fitted])))
+        ratios = np.array([test.R for test in self.tests])
+        for R in np.unique(ratios[predicted]):
+            rows.append(
+                (f"error, predicting R = {R:g}", _describe(self.errors[predicted & (ratios == R)]))
+            )
+        return rows
+
+    def table(self) -> Table:
+        """A row for each fatigue test."""
+        header = (
+            "line",
+            "coupon",
+            "stress, MPa",
+            "R",
+            "cycles",
+            "run-out",
+            "use",
+            "predicted cycles",
+        )
+        rows = [
+            (
+                t.line,
+                t.name,
+                t.level,
+                t.R,
+                t.cycles,
+                "yes" * t.runout,
+                str(use),
+                t.cycles * 10**error,
+            )
+            + tuple(float(e) if np.isfinite(e) else None for e in (error, left_out))
+            for t, use, error, left_out in zip(
+                self.tests, self.uses, self.errors.tolist(), self.left_out_errors, strict=True
+            )
+        ]
+        return Table((*header, "error, decades", "error with its level left out"), rows)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """The tests, and the closed-form life at each R."""
+        ax = new_axes(ax, (7, 4.5))
+        for index, R in enumerate(sorted({test.R for test in self.tests})):
+            tests = [test for test in self.tests if test.R == R]
+            use = set(self.uses[[test.R == R for test in self.tests]])
+            sizes = [abs(test.level) for test in tests]
+            levels = np.sign(tests[0].level) * np.linspace(
+                0.75 * min(sizes), 1.25 * max(sizes), 300
+            )
+            coupons = Coupons.under(levels, np.full(300, tests[0].r), self.material, self.channel)
+            lives = coupons.life(self.fit.constants)
+            fitted = "fitted" in use
+            label = f"R = {R:g}, {'fitted' if fitted else 'predicted'}"
+            ax.plot(
+                np.where(lives > 0, lives, np.nan),
+                abs(levels),
+                "-" if fitted else "--",
+                color=f"C{index}",
+                label=label,
+            )
+            draw_tests(ax, tests, f"C{index}")
+        cycles = [test.cycles for test in self.tests]
+        finish_axes(ax, "stress")
+        ax.set_xlim(min(cycles) / 10, max(cycles) * 10)
+        return ax
+
+    def _repr_html_(self) -> str:
+        return html_table(self.lines() + [("warning", warning) for warning in self.warnings])
+
+
+def calibrate(
+    data: str | Path,
+    card: str | Path | Material,
+    channel: str = "inter_fibre",
+    *,
+    fit_R: Sequence[float] = (),
+    columns: Mapping[str, str] | None = None,
+    decimal: str | None = None,
+    R: float | None = None,
+) -> Calibration:
+    """Fit a channel's strengths and fatigue constants to tests of plain coupons.
+
+    Args:
+        data: The table of tests: of 90° coupons for `inter_fibre`, of 0° coupons for `fibre`.
+        card: Gives every value that is not fitted.
+        channel: `inter_fibre` or `fibre`.
+        fit_R: Fit to these load ratios only, and predict the others.
+        columns: By role (max, min, stress, R, cycles, runout, name), a column's name.
+        decimal: The table's decimal mark, if it cannot be recognized.
+        R: The load ratio of rows that give none.
+    """
+    channel = channel.strip().lower().replace("-", "_")
+    if channel not in CHANNELS:
+        raise InputError(f"there is no channel '{channel}'. {suggest(channel, CHANNELS)}")
+    path, base = Path(data), card if isinstance(card, Material) else Material.from_card(card)
+    table = read_tests(path, columns, decimal, R)
+    tests = table.lives
+    if not tests:
+        raise InputError(f"{path} has no fatigue tests")
+    material, strengths = _with_strengths(base, channel, table.strengths)
+
+    level, r, cycles, runout = np.array(
+        [(t.level, t.r, t.cycles, t.runout) for t in tests], float
+    ).T
+    lives = Lives(Coupons.under(level, r, material, channel), np.log10(cycles), runout > 0)
+    uses = _uses(tests, lives, fit_R)
+    fitted = uses == "fitted"
+    if lives[fitted].runout.all():
+        raise InputError(f"{path} has no failure below the static strength to fit to")
+    best = fit(lives[fitted], base.channel(channel))
+    left_out = np.full(len(tests), np.nan)
+    left_out[fitted] = left_out_errors(lives[fitted], base.channel(channel))
+
+    errors = lives.errors(best.constants)
+    record = f"{path.name}: {_describe(errors[fitted & ~lives.runout])}"
+    source = f"{channel} strengths and fatigue constants: {path.name}. All else: {base.name}"
+    material = Material.from_dict(
+        material.to_dict()
+        | {
+            "name": f"{base.name} fitted to {path.stem}",
+            "source": f"{source} ({base.source})" if base.source else source,
+            channel: best.constants.to_dict() | {"demonstration": False, "fitted_to": record},
+        }
+    )
+    warnings = table.notes + _doubts(tests, uses, lives, material, channel)
+    warnings.append(
+        f"The moduli, toughnesses and other strengths are those of {base.name}, and not fitted."
+    )
+    return Calibration(material, channel, best, tests, uses, errors, left_out, strengths, warnings)
+
+
+def _with_strengths(
+    base: Material, channel: str, tests: list[CouponTest]
+) -> tuple[Material, list[str]]:
+    values, words = {}, []
+    for key, sign in zip(STRENGTHS[channel], (1, -1), strict=True):
+        if found := [sign * test.level for test in tests if sign * test.level > 0]:
+            values[key] = float(np.mean(found))
+            words.append(f"{key} = {values[key]:.4g} MPa, the mean of {len(found)} static tests")
+        else:
+            words.append(f"{key} = {getattr(base, key):.4g} MPa, held: no static test gives it")
+    return Material.from_dict(base.to_dict() | values), words
+
+
+def _uses(tests: list[CouponTest], lives: Lives, fit_R: Sequence[float]) -> np.ndarray:
+    ratios = {test.R for test in tests}
+    wanted = {abs(R) if np.isinf(R) else float(f"{R:.2g}") for R in fit_R} or ratios
+    for R in wanted - ratios:
+        raise InputError(
+            f"no test has R = {R:g}; there are {', '.join(f'{R:g}' for R in sorted(ratios))}"
+        )
+    uses = np.where([test.R in wanted for test in tests], "fitted", "predicted")
+    return np.where(lives.coupons.larger_effort >= 1 - 1e-12, "left out", uses)
+
+
+def _doubts(
+    tests: list[CouponTest], uses: np.ndarray, lives: Lives, material: Material, channel: str
+) -> list[str]:
+    found = [
+        f"Line {test.line}{f' ({test.name})' if test.name else ''}: {abs(test.level):g} MPa is at or "
+        f"above the static strength, so its {shown(test.cycles)} cycles are left out."
+        for test, use in zip(tests, uses, strict=True)
+        if use == "left out"
+    ]
+    # The crack is driven by the solved extreme, so the bound is that of its mode.
+    strengths = np.array([getattr(material, STRENGTHS[channel][test.level < 0]) for test in tests])
+    modulus, coupons = getattr(material, MODULUS[channel]), lives.coupons
+    bound = fatigue.brittle_effort(material.channel(channel), modulus, 1.0) / strengths**2
+    tough = (coupons.effort**2 < bound * coupons.larger_effort) & (uses != "left out")
+    for R in sorted({test.R for test, is_tough in zip(tests, tough, strict=True) if is_tough}):
+        sizes = [
+            abs(t.level) for t, is_tough in zip(tests, tough, strict=True) if is_tough and t.R == R
+        ]
+        found.append(
+            f"At R = {R:g}, the solver's life will exceed the closed form's for the {len(sizes)} "
+            f"test(s) up to {max(sizes):g} MPa: with this Gc, ℓ and modulus, the coupon does not "
+            "break as soon as its latch opens."
+        )
+    return found
+
+
+def _rms(errors: Floats) -> float:
+    return float(np.sqrt(np.mean(errors**2)))
+
+
+def _describe(errors: Floats) -> str:
+    finite = errors[np.isfinite(errors)]
+    words = [f"{_rms(finite):.3f} decades RMS over {len(finite)} failures"] if len(finite) else []
+    if endless := int(np.isinf(errors).sum()):
+        words.append(f"{endless} failure(s) predicted never to fail")
+    return ", and ".join(words) or "not available with one stress level"

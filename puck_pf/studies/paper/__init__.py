@@ -1,0 +1,1 @@
+"""Every study of the paper, with our values beside its own."""

@@ -1,0 +1,83 @@
+"""Element size and cycle blocks, in both formulations."""
+
+from puck_pf.report.document import new_figure
+from puck_pf.studies.paper.cases import ANGLES, Setup, coupon_name
+from puck_pf.studies.paper.findings import Findings, Results, Study
+
+FORMULATIONS = ("convergent", "literal")
+SLIT_SIZES, HOLE_SIZES = (0.5, 0.25, 0.125), (0.25, 0.2)
+BLOCKS = (None, 10, 25, 50)  # None is the adaptive jump
+
+
+def _cases(setup: Setup) -> dict:
+    cases: dict = {}
+    for name in FORMULATIONS:
+        for h in SLIT_SIZES:
+            for load in ("static", "fatigue"):
+                cases[name, load, h] = setup.coupon(
+                    "cnt", 90, load, element_size=h, formulation=name
+                )
+        for angle in ANGLES:
+            for h in HOLE_SIZES:
+                cases[name, angle, h] = setup.coupon(
+                    "oht", angle, "static", element_size=h, formulation=name
+                )
+        for kind in ("cnt", "oht"):
+            for block in BLOCKS:
+                cases[name, kind, block] = setup.coupon(
+                    kind, 90, "fatigue", block=block, formulation=name
+                )
+    return cases
+
+
+def _per_cent(value: float | None, reference: float | None) -> float | None:
+    return 100 * (value / reference - 1) if value and reference else None
+
+
+def _evaluate(results: Results) -> Findings:
+    found = Findings()
+    found.paragraphs.append(
+        "The literal formulation has no gradient across a crack, so its band is as thin as the mesh "
+        "allows and its strength keeps falling. The paper gives the size of its changes, and not "
+        "their sign. A quick programme doubles each h in this table."
+    )
+    figure = new_figure(11, 3.2)
+    axes = figure.subplots(1, 3)
+    changes = {}
+    for name, colour in zip(FORMULATIONS, ("C0", "C1"), strict=True):
+        peaks = [results[name, "static", h].summary.peak_force for h in SLIT_SIZES]
+        lives = [results[name, "fatigue", h].summary.cycles_to_failure for h in SLIT_SIZES]
+        for h, peak, life in zip(SLIT_SIZES, peaks, lives, strict=True):
+            found.values[f"CNT90, {name}, h = {h:g}"] = {"peak force, N": peak, "life": life}
+        changes[name] = abs(_per_cent(peaks[2], peaks[1]) or 0)
+        sizes = [results[name, "static", h].case.specimen.element_size for h in SLIT_SIZES]
+        for ax, values, label in zip(axes, (peaks, lives), ("peak, N", "life"), strict=False):
+            ax.plot(sizes, values, "o-", label=name)
+            ax.set(xlabel="h, mm", ylabel=f"CNT90 {label}", xticks=sizes)
+
+        for angle in ANGLES:
+            coarse, fine = (results[name, angle, h].summary.peak_force for h in HOLE_SIZES)
+            found.values[f"{coupon_name('oht', angle)}, {name}"] = {
+                "peak at h = 0.25, N": coarse,
+                "peak at h = 0.2, N": fine,
+                "size of the change, %": abs(_per_cent(fine, coarse) or 0),
+            }
+        for kind, marker in (("cnt", "o-"), ("oht", "s--")):
+            adaptive, *fixed = (results[name, kind, b].summary.cycles_to_failure for b in BLOCKS)
+            case = f"{coupon_name(kind, 90)}, {name}"
+            found.values[f"{case}, blocks"] = {"life, adaptive": adaptive} | {
+                f"life, blocks of {block}": life
+                for block, life in zip(BLOCKS[1:], fixed, strict=True)
+            }
+            apart = [_per_cent(life, adaptive) for life in fixed]
+            axes[2].plot(BLOCKS[1:], apart, marker, color=colour, label=case)
+    axes[2].set(xlabel="block, cycles", ylabel="life against adaptive, %", xticks=BLOCKS[1:])
+    for ax in axes:
+        ax.legend(fontsize="small")
+    found.figures.append((figure, "Strength and life against the element size, and the block."))
+    settles = changes["convergent"] < changes["literal"]
+    found.mechanisms["the convergent peak moves less than the literal on the finest mesh"] = settles
+    return found
+
+
+STUDIES = {"convergence": Study("Element size and cycle blocks", _cases, _evaluate)}

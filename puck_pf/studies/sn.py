@@ -1,0 +1,187 @@
+"""S–N curves: a specimen's lives under force, at shares of its static peak."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from puck_pf.case import Case, FatigueStep
+from puck_pf.errors import InputError
+from puck_pf.parallel import on_root
+from puck_pf.report.document import Picture, Section, Table, new_figure, write_document
+from puck_pf.report.narrative import title
+from puck_pf.results.folder import REPORT
+from puck_pf.results.plots import new_axes
+from puck_pf.results.result import Result
+from puck_pf.studies.batch import Batch
+from puck_pf.studies.coupon_tests import CouponTest
+from puck_pf.studies.sn_plot import RUNOUT, draw_tests, finish_axes
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+DEFAULT_CYCLES = 10**7
+_DIRECTIONS = {1: "tension", -1: "compression"}
+
+
+class Point(NamedTuple):
+    """One life. `level` is a share of the static peak, and `stress` is on the gross section."""
+
+    R: float
+    level: float
+    force: float
+    stress: float
+    status: str
+    cycles: float | None
+    cycles_to_onset: float | None
+    cycles_to_failure: float | None
+    governing_mode: str
+
+
+@dataclass(frozen=True)
+class SNCurve:
+    """The static peaks in N, by direction; the lives; the tests to lay over them; the warnings."""
+
+    peaks: dict[str, float]
+    points: list[Point]
+    tests: Sequence[CouponTest]
+    warnings: list[str]
+
+    def table(self) -> Table:
+        """The rows of `sn.csv`."""
+        return Table(Point._fields, self.points)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Stress against cycles, with onset, failure and run-outs marked."""
+        ax = new_axes(ax, (7.5, 4.5))
+        ratios = dict.fromkeys(
+            [*(point.R for point in self.points), *(test.R for test in self.tests)]
+        )
+        for index, R in enumerate(ratios):
+            points = sorted((p for p in self.points if p.R == R), key=lambda point: point.level)
+            marks: list[tuple[list[float | None], dict[str, Any]]] = [
+                (
+                    [p.cycles_to_failure for p in points],
+                    {"marker": "o", "label": f"failure, R = {R:g}"},
+                ),
+                (
+                    [p.cycles_to_onset for p in points],
+                    {
+                        "marker": "s",
+                        "fillstyle": "none",
+                        "linestyle": ":",
+                        "label": f"onset, R = {R:g}",
+                    },
+                ),
+                ([p.cycles if p.status == "runout" else None for p in points], RUNOUT),
+            ]
+            for cycles, style in marks:
+                # An event in the first ramp stands at one cycle, as the axis has no zero.
+                pairs = [
+                    (max(n, 1), abs(p.stress))
+                    for n, p in zip(cycles, points, strict=True)
+                    if n is not None
+                ]
+                if pairs:
+                    ax.plot(*zip(*pairs, strict=True), color=f"C{index}", **style)
+            draw_tests(ax, [t for t in self.tests if t.R == R], f"C{index}", f"tests, R = {R:g}")
+        finish_axes(ax, "gross stress")
+        return ax
+
+
+def sn_curve(
+    case: Case,
+    levels: Sequence[float],
+    output: str | Path,
+    *,
+    R: Sequence[float] = (),
+    cycles: float | None = None,
+    tests: Sequence[CouponTest] = (),
+    jobs: int | None = None,
+    overwrite: bool = False,
+    announce: Callable[[str], None] = lambda line: None,
+) -> SNCurve:
+    """Find the static peak, and then the life at each level. Writes a table, a plot and a report.
+
+    Args:
+        case: Its steps are not run; the first fatigue step gives the defaults of `R` and `cycles`.
+        levels: Shares of the static peak in their direction; at R = −1, of the weaker direction's.
+        output: The study's folder. Cases that have ended in it are not run again.
+        R: Load ratios; 0.1 if the case has no fatigue step.
+        cycles: Where a life counts as a run-out; 1e7 if the case has no fatigue step.
+        tests: Lives to lay over the curve, from `read_tests(path).lives`.
+        jobs: How many cases run side by side; by default, one for each core.
+        overwrite: Run every case again.
+        announce: Gets a line for each case that ends.
+    """
+    if not levels or not all(0 < level <= 1 for level in levels):
+        raise InputError("levels are shares of the static peak, above 0 and at most 1, such as 0.8")
+    first = next((step for step in case.steps if step.kind == "fatigue"), None)
+    step = first.to_dict() if first else {"kind": "fatigue", "R": 0.1, "cycles": DEFAULT_CYCLES}
+    step |= {"displacement": None, "stop_at_failure": True}
+    step["cycles"] = step["cycles"] if cycles is None else cycles
+    signs = {
+        ratio: (1, -1) if ratio == -1 else (1 if abs(ratio) < 1 else -1,)
+        for ratio in R or [step["R"]]
+    }
+
+    def fatigue(ratio: float, force: float) -> Case:
+        return case.with_changes(
+            {"step": [FatigueStep.from_dict(step | {"R": ratio, "force": force})]}
+        )
+
+    for ratio, (sign, *_) in signs.items():
+        fatigue(ratio, sign)  # refuses a wrong R or card before the static runs
+
+    batch = Batch(Path(output), jobs, overwrite, announce)
+    with batch.opened():
+        peaks, area = _static_peaks(case, {sign for both in signs.values() for sign in both}, batch)
+        loads = {}
+        for ratio, both in signs.items():
+            sign = min(both, key=lambda sign: peaks[sign])
+            for level in levels:
+                loads[f"R{ratio:g}-level{level:.10g}"] = ratio, level, sign * level * peaks[sign]
+        results = batch.run(
+            {name: fatigue(ratio, force) for name, (ratio, _, force) in loads.items()}
+        )
+        points = []
+        for name, (ratio, level, force) in loads.items():
+            outcome = (getattr(results[name].summary, key) for key in Point._fields[4:])
+            points.append(Point(ratio, level, force, force / area, *outcome))
+        warnings = [
+            w for r in results.values() for w in r.summary.warnings if "subcritical" not in w
+        ]
+        if early := [f"{p.level:g} at R = {p.R:g}" for p in points if p.cycles_to_onset == 0]:
+            warnings.append(
+                f"These levels are not subcritical, and crack in the ramp: {', '.join(early)}."
+            )
+        named = {_DIRECTIONS[sign]: peak for sign, peak in peaks.items()}
+        curve = SNCurve(named, points, tests, list(dict.fromkeys(warnings)))
+        on_root(batch.comm, lambda: _write(curve, batch.folder, next(iter(results.values()))))
+    return curve
+
+
+def _static_peaks(case: Case, signs: set[int], batch: Batch) -> tuple[dict[int, float], float]:
+    """The peak in each direction, and the gross section."""
+    # A ramp to a force that nothing carries ends when the specimen breaks.
+    ramps = {
+        sign: {"kind": "static", "force": math.copysign(1e15, sign)} for sign in sorted(signs)[::-1]
+    }
+    results = batch.run(
+        {_DIRECTIONS[s]: case.with_changes({"step": [r]}) for s, r in ramps.items()}
+    )
+    width = next(iter(results.values())).fields.mesh.extent[1 - case.specimen.axis]
+    peaks = {sign: results[_DIRECTIONS[sign]].summary.peak_force or 0.0 for sign in ramps}
+    return peaks, float(width) * case.specimen.total_thickness
+
+
+def _write(curve: SNCurve, folder: Path, example: Result) -> None:
+    curve.table().write_csv(folder / "sn.csv")
+    figure = new_figure(7.5, 4.5)
+    curve.plot(figure.subplots())
+    picture = Picture.save(figure, folder / "sn.png", "Gross stress against cycles.")
+    peaks = " and ".join(f"{peak:,.5g} N in {name}" for name, peak in curve.peaks.items())
+    lead = [f"The static peak is {peaks}. Each level is a share of it, applied as a force."]
+    section = Section("Lives", tables=[curve.table()], pictures=[picture])
+    write_document(folder / REPORT, f"S–N curve: {title(example)}", lead, curve.warnings, [section])

@@ -1,0 +1,64 @@
+"""A process that runs the cases it is handed, one on each line of its input, until that ends."""
+
+import json
+import os
+import queue
+import signal
+import sys
+import threading
+import warnings
+from contextlib import suppress
+from typing import NamedTuple
+
+from puck_pf.case import Case
+from puck_pf.errors import PuckError
+
+QUIET = {"output.report": False}  # a study has one report for all its cases
+
+
+class Task(NamedTuple):
+    """A case file, its results folder, and whether to discard what that holds."""
+
+    case_file: str
+    folder: str
+    afresh: bool
+
+
+def perform(task: Task) -> str:
+    """Run a case on this process alone, and return its status."""
+    from puck_pf.running.run import UnfinishedWarning, run
+
+    from mpi4py import MPI  # isort: skip  (after the import that explains its absence)
+
+    case = Case.from_toml(task.case_file, QUIET)
+    with warnings.catch_warnings(action="ignore", category=UnfinishedWarning):
+        options = {"resume": not task.afresh, "overwrite": task.afresh}
+        return run(case, task.folder, progress=False, comm=MPI.COMM_SELF, **options).summary.status
+
+
+def serve() -> None:
+    """Answer each task with a line. When the input ends, save the case in hand and stop."""
+    answers = os.fdopen(os.dup(1), "w", buffering=1)
+    os.dup2(2, 1)  # PETSc's monitors must not print among the answers
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    tasks: queue.SimpleQueue[Task] = queue.SimpleQueue()
+
+    def listen() -> None:
+        for line in sys.stdin:
+            tasks.put(Task(*json.loads(line)))
+        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
+
+    with suppress(KeyboardInterrupt, BrokenPipeError):
+        threading.Thread(target=listen, daemon=True).start()
+        status = ""
+        while status != "interrupted":
+            try:
+                error, status = None, perform(tasks.get())
+            except PuckError as failure:
+                error, status = type(failure).__name__, str(failure)
+            print(json.dumps([error, status]), file=answers)
+
+
+if __name__ == "__main__":
+    serve()
+    os._exit(0)  # the listener may still hold the input, on which a normal exit would wait
