@@ -102,6 +102,8 @@ def _check_cells(mesh: PlaneMesh, scale: float) -> None:
     edges = mesh.edges().reshape(-1, 2)
     real = np.flatnonzero(edges[:, 0] != edges[:, 1])
     refuse(real[_repeats(edges[real] @ [len(mesh.points), 1])] // 4, "overlap their neighbours")
+    pairs = mesh.neighbours()
+    refuse(pairs[_repeats(pairs @ [len(mesh.cells), 1]), 0], "are degenerate: they share two edges")
     places = np.round(mesh.centres() / (1e-4 * mesh.sizes().min()))
     refuse(_repeats(places @ [1, 1j]), "lie on others, but have nodes of their own")
 

@@ -74,6 +74,15 @@ class PlaneMesh:
         """The two nodes of each cell's four edges, with shape (cells, 4, 2)."""
         return np.stack([self.cells, np.roll(self.cells, -1, axis=1)], axis=2)
 
+    def neighbours(self) -> Indices:
+        """A row for each edge between two cells, with those cells."""
+        edges = np.sort(self.edges().reshape(-1, 2), axis=1)
+        real = np.flatnonzero(edges[:, 0] != edges[:, 1])
+        keys = edges[real] @ [len(self.points), 1]
+        order = np.argsort(keys, kind="stable")
+        owners, same = real[order] // 4, np.diff(keys[order]) == 0
+        return np.column_stack([owners[:-1][same], owners[1:][same]])
+
     def side(self, name: str) -> Indices:
         """The nodes on one side of the bounding box, such as `ymax`."""
         along = self.points[:, "xy".index(name[0])]

@@ -48,9 +48,9 @@ def _read(root: Element, folder: Path) -> RawMesh:
     points = _array(geometry, folder).reshape(-1, len(layout))
     raw = RawMesh(np.arange(len(points)), points)
     for grid in grids:
-        if grid is not grids[0] and (own := grid.find("Geometry")) is not None:
-            if not np.array_equal(_array(own, folder).ravel(), points.ravel()):
-                raise MeshError("it has several meshes; save one to a file")
+        own = grid.find("Geometry")
+        if own is not None and not np.array_equal(_array(own, folder).ravel(), points.ravel()):
+            raise MeshError("it has several meshes; save one to a file")
         blocks = list(_blocks(grid.findall("Topology")[0], folder))
         if not raw.blocks:
             raw.blocks = [(corners, rows) for corners, rows in blocks if corners]

@@ -10,11 +10,16 @@ from numpy.typing import NDArray
 
 from puck_pf.case.steps import MOST_CYCLES, SpectrumStep, Step, other_extreme
 from puck_pf.errors import InputError
-from puck_pf.files.tables import Table, find_column, find_table, read_sheets, reading
+from puck_pf.files.sheets import read_sheets
+from puck_pf.files.tables import Table, find_column, find_table, reading
 
 R_COLUMN = r"r( value| ratio)?|((stress|load) )?ratio( r)?"
 CYCLES_COLUMN = r"((number|no|num) (of )?)?cycles?( .*)?|n|nf|n f|n cycles|count|life( cycles)?"
-_BLOCK_COLUMNS = {"level": r"(level|load|force|displacement|peak)( .*)?", "R": R_COLUMN, "cycles": CYCLES_COLUMN}  # fmt: skip
+_BLOCK_COLUMNS = {
+    "level": r"(level|load|force|displacement|peak)( .*)?",
+    "R": R_COLUMN,
+    "cycles": CYCLES_COLUMN,
+}
 RANGE_CLASSES, MEAN_CLASSES = 48, 16
 
 

@@ -101,11 +101,12 @@ def check(
 
     simulation, material = Simulation(case), case.material
     h = simulation.element_size
+    between, along = material.inter_fibre.length / h, material.fibre.length / h
     tension, compression = (simulation.first_latch_force(sign) for sign in (1, -1))
     say(
         f"{case_file} is valid: {specimen_name(case.specimen)}, {material.name}",
         f"mesh         {simulation.cells} cells, h = {h:.3g} mm",
-        f"ℓ/h          {material.inter_fibre.length / h:.3g} inter-fibre, {material.fibre.length / h:.3g} fibre",
+        f"ℓ/h          {between:.3g} inter-fibre, {along:.3g} fibre",
         f"stiffness    {simulation.initial_stiffness:.6g} N/mm",
         f"first latch  {tension:.6g} N in tension, {compression:.6g} N in compression",
     )

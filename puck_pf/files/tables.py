@@ -1,35 +1,19 @@
-"""Tables as people save them: text with any delimiter, or `.xlsx`, with titles and empty rows."""
+"""Finding a table in a file's rows, under titles and among comments, and reading its numbers."""
 
-import csv
-import io
 import re
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from puck_pf.errors import InputError
 from puck_pf.files.numbers import Cell, decimal_mark, looks_numeric, parse
-from puck_pf.files.text import check_file, read_text
+from puck_pf.files.sheets import Row, Sheet
+from puck_pf.files.text import check_file
 
-
-class Row(NamedTuple):
-    """A row that is not empty, without its trailing empty cells."""
-
-    line: int
-    cells: list[Cell]
-
-
-class Sheet(NamedTuple):
-    """One way to read a file: a worksheet, or its text split at one delimiter."""
-
-    rows: list[Row]
-    delimiter: str | None = None
-    name: str = ""
+LONGEST_TITLE = 200  # rows
 
 
 @dataclass
@@ -83,67 +67,6 @@ def reading(path: Path) -> Iterator[None]:
         ) from None
 
 
-def read_sheets(path: Path) -> list[Sheet]:
-    """Each worksheet of a workbook, or a text split at each delimiter that it may have."""
-    if path.suffix.lower() in (".xlsx", ".xlsm"):
-        return _worksheets(path)
-    if path.suffix.lower() in (".xls", ".ods", ".numbers"):
-        raise InputError("save it as .xlsx or as .csv")
-    text = re.sub(r"\A\"?sep=.\"?", "", read_text(path))
-    delimiters = [delimiter for delimiter in "\t;|," if delimiter in text]
-    try:
-        sheets = [Sheet(_split(text, delimiter), delimiter) for delimiter in delimiters]
-        return [
-            *sheets,
-            Sheet(_split(re.sub(r"(?m)^[ \t]+", "", text.replace("\t", " ")), " "), " "),
-        ]
-    except csv.Error as error:
-        raise InputError(f"it is not a table: {error}") from None
-
-
-def _split(text: str, delimiter: str) -> list[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    return _rows((reader.line_num, cells) for cells in reader)
-
-
-def _rows(lines: Iterator[tuple[int, Sequence[object]]]) -> list[Row]:
-    rows = []
-    for line, values in lines:
-        cells: list[Cell] = [
-            float(value)
-            if type(value) in (int, float)
-            else ""
-            if value is None
-            else str(value).strip()  # type: ignore[arg-type]
-            for value in values
-        ]
-        while cells and cells[-1] == "":
-            cells.pop()
-        if cells:
-            rows.append(Row(line, cells))
-    return rows
-
-
-def _worksheets(path: Path) -> list[Sheet]:
-    import openpyxl
-
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            values, formulas = (
-                openpyxl.load_workbook(path, data_only=only) for only in (True, False)
-            )
-    except Exception as error:  # of many kinds, from the zip and XML layers
-        raise InputError(f"it is not a workbook that can be opened: {error}") from None
-    sheets = []
-    for sheet in values.worksheets:
-        for row in formulas[sheet.title].iter_rows():
-            for cell in row:
-                if cell.data_type == "f" and sheet[cell.coordinate].value is None:
-                    sheet[cell.coordinate].value = f"{cell.value} (never computed)"
-        sheets.append(Sheet(_rows(enumerate(sheet.values, start=1)), name=sheet.title))
-    return [sheet for sheet in sheets if sheet.rows]
-
-
 def _words(name: Cell) -> str:
     """A column's name in lower case, with single spaces for all punctuation."""
     return " ".join(re.findall(r"[^\W_]+", str(name).lower()))
@@ -163,34 +86,32 @@ def find_table(
         required: Groups of roles.
         named: By role, the name that the user gave for its column.
     """
-    patterns = {
-        **patterns,
-        **{role: re.escape(_words(name)) for role, name in (named or {}).items()},
-    }
-    required = [*required, *([role] for role in named or {})]
+    exact = {role: re.escape(_words(name)) for role, name in (named or {}).items()}
+    required = [*required, *([role] for role in exact)]
     found = []
     for sheet in sheets:
-        for index, row in enumerate(sheet.rows[:200]):
-            matches = {
-                role: [i for i, cell in enumerate(row.cells) if re.fullmatch(pattern, _words(cell))]
-                for role, pattern in patterns.items()
-            }
-            taken = {i for role in named or {} for i in matches[role]}
-            matches = {
-                r: [i for i in m if r in (named or {}) or i not in taken]
-                for r, m in matches.items()
-            }
-            columns = {i for indices in matches.values() for i in indices}
-            if len(columns) >= len({tuple(g) for g in required} if not named else taken) and all(
-                any(matches[role] for role in group) for group in required
-            ):
+        for index, row in enumerate(sheet.rows[:LONGEST_TITLE]):
+            matches = _matches(row, patterns, exact)
+            if all(any(matches[role] for role in group) for group in required):
                 found.append((sheet, index, matches))
                 break
     if len(found) > 1 and found[0][0].name:
-        raise InputError(
-            f"the sheets {', '.join(f[0].name for f in found)} all hold a table: keep one"
-        )
+        names = ", ".join(sheet.name for sheet, _, _ in found)
+        raise InputError(f"the sheets {names} all hold a table: keep one")
     return _table(*found[0]) if found else None
+
+
+def _matches(
+    row: Row, patterns: Mapping[str, str], exact: Mapping[str, str]
+) -> dict[str, list[int]]:
+    """By role, the cells that name it. A cell takes one role, and one that the user named first."""
+    matches: dict[str, list[int]] = {role: [] for role in (*exact, *patterns)}
+    for column, cell in enumerate(row.cells):
+        for role in matches:
+            if re.fullmatch(exact[role] if role in exact else patterns[role], _words(cell)):
+                matches[role].append(column)
+                break
+    return matches
 
 
 def _table(sheet: Sheet, index: int, matches: dict[str, list[int]]) -> Table:
@@ -227,6 +148,10 @@ def _table(sheet: Sheet, index: int, matches: dict[str, list[int]]) -> Table:
     return table
 
 
+def _is_numbers(row: Row) -> bool:
+    return all(cell == "" or looks_numeric(cell) for cell in row.cells)
+
+
 def find_column(sheets: list[Sheet], decimal: str | None) -> Table:
     """The one column of numbers, as the role `value`. A column of times beside it is left out."""
     timed = find_table(sheets, {"time": r"(time|t|index|zeit)( m?s| sec)?"}, [["time"]])
@@ -236,18 +161,16 @@ def find_column(sheets: list[Sheet], decimal: str | None) -> Table:
     if len(sheets) > 1 and sheets[0].name:
         raise InputError(f"it has the sheets {', '.join(sheet.name for sheet in sheets)}: keep one")
     for sheet in sheets:
-        first = next((i for i, row in enumerate(sheet.rows) if looks_numeric(row.cells[-1]) and all(c == "" or looks_numeric(c) for c in row.cells)), None)  # fmt: skip
+        first = next((i for i, row in enumerate(sheet.rows) if _is_numbers(row)), None)
         if first is None:
             continue
-        title, rows = (
-            sheet.rows[:first],
-            [r for r in sheet.rows[first:] if str(r.cells[0])[:1] != "#"],
-        )
+        title = sheet.rows[:first]
+        rows = [row for row in sheet.rows[first:] if not str(row.cells[0]).startswith("#")]
         widths = {len(row.cells) for row in rows}
-        if sheet.delimiter == "," and max(widths) == 2:
-            # 12,5 is a decimal comma, and not two columns, if some line shows that there is one.
-            if decimal == "," or 1 in widths or (title and len(title[-1].cells) == 1):
-                continue
+        # 12,5 is one number, and not two columns, if some line shows that there is one column.
+        one_column = decimal == "," or 1 in widths or (title and len(title[-1].cells) == 1)
+        if sheet.delimiter == "," and max(widths) == 2 and one_column:
+            continue
         if len(widths) > 1 or any(cell != "" for row in rows for cell in row.cells[:-1]):
             break
         for row in title:

@@ -92,12 +92,7 @@ def _nodes(mesh: PlaneMesh, name: str, key: str) -> Indices:
 
 def _pieces(mesh: PlaneMesh) -> list[Indices]:
     """The nodes of each group of cells that hang together by edges. One node is only a hinge."""
-    edges = np.sort(mesh.edges().reshape(-1, 2), axis=1)
-    real = np.flatnonzero(edges[:, 0] != edges[:, 1])
-    keys = edges[real, 0] * len(mesh.points) + edges[real, 1]
-    order = np.argsort(keys)
-    owners, same = real[order] // 4, np.diff(keys[order]) == 0
-    labels = connected(np.column_stack([owners[:-1][same], owners[1:][same]]), len(mesh.cells))
+    labels = connected(mesh.neighbours(), len(mesh.cells))
     by_piece = np.split(mesh.cells[np.argsort(labels)], np.cumsum(np.bincount(labels))[:-1])
     return [np.unique(cells) for cells in by_piece]
 

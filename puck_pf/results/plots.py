@@ -3,12 +3,14 @@
 from typing import Any
 
 import numpy as np
+from matplotlib.animation import FuncAnimation
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.tri import Triangulation
 
 from puck_pf.physics import Floats
 from puck_pf.results.fields import Fields
-from puck_pf.results.history import History
+from puck_pf.results.history import History, State
 from puck_pf.results.summary import Summary
 
 COLOURS = "YlOrRd"
@@ -85,3 +87,20 @@ def field(ax: Axes, fields: Fields, key: str, *, colourbar: bool = True) -> Any:
     if colourbar:
         ax.figure.colorbar(image, ax=ax, label=key)
     return image
+
+
+def animation(frames: list[tuple[State, Fields]], key: str) -> FuncAnimation:
+    """A field through these states, on the colour scale of the last."""
+    figure = Figure((3.6, 5), dpi=80, layout="constrained")
+    ax = figure.subplots()
+    limits = field(ax, frames[-1][1], key).get_clim()
+
+    def draw(frame: tuple[State, Fields]) -> list:
+        state, fields = frame
+        ax.clear()
+        image = field(ax, fields, key, colourbar=False)
+        image.set_clim(limits)
+        ax.set_title(f"cycle {state.cycle:,.0f}, {state.force:,.4g} N", fontsize="medium")
+        return [image]
+
+    return FuncAnimation(figure, draw, frames, interval=400)

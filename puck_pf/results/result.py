@@ -13,6 +13,7 @@ from puck_pf.results.history import History
 from puck_pf.results.summary import Summary
 
 if TYPE_CHECKING:
+    from matplotlib.animation import FuncAnimation
     from matplotlib.axes import Axes
 
 
@@ -113,6 +114,14 @@ class Result:
         plotter = pictures.new_plotter(fields) if plotter is None else plotter
         pictures.field(plotter, fields, key)
         return plotter
+
+    def animate(self, name: str = "phi_inter_fibre", ply: float | None = None) -> "FuncAnimation":
+        """A field through the `stored_increments`, to `save` or to show with `to_jshtml`."""
+        from puck_pf.results import plots
+
+        increments = self.stored_increments or [len(self.history)]
+        frames = [(self.history[i - 1], self.frame(i)) for i in increments]  # or says why not
+        return plots.animation(frames, self.fields.key(name, ply))
 
     def __repr__(self) -> str:
         return f"<Result: {self.summary.status} after {len(self.history)} increments>"

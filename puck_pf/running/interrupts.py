@@ -4,21 +4,32 @@ import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from mpi4py.MPI import Comm
 
 
 @contextmanager
-def deferred_signals() -> Iterator[list[int]]:
-    """Yield a list that collects the signals. A SIGTERM that would have killed does so afterwards."""
-    received: list[int] = []
-    signals = (signal.SIGINT, signal.SIGTERM)
+def deferred_signals(received: list[int]) -> Iterator[None]:
+    """Collect the signals in `received`, and deliver those that are still in it at the end."""
     if threading.current_thread() is not threading.main_thread():
-        yield received
+        yield
         return
-    previous = {s: signal.signal(s, lambda number, frame: received.append(number)) for s in signals}
+    previous = {
+        number: signal.signal(number, lambda number, frame: received.append(number))
+        for number in (signal.SIGINT, signal.SIGTERM)
+    }
     try:
-        yield received
+        yield
     finally:
         for number, handler in previous.items():
             signal.signal(number, signal.SIG_DFL if handler is None else handler)
-    if signal.SIGTERM in received and previous[signal.SIGTERM] == signal.SIG_DFL:
-        signal.raise_signal(signal.SIGTERM)
+        while received:
+            signal.raise_signal(received.pop())
+
+
+def stop_if_any(received: list[int], comm: "Comm") -> None:
+    """Raise KeyboardInterrupt on all ranks if any has received a signal."""
+    if comm.allreduce(len(received)):
+        raise KeyboardInterrupt

@@ -1,5 +1,6 @@
 """`run`: a case in, a result out."""
 
+import signal
 import warnings
 from contextlib import ExitStack, suppress
 from dataclasses import replace
@@ -15,7 +16,7 @@ from puck_pf.results import folder as layout
 from puck_pf.results.history import State
 from puck_pf.results.result import Result
 from puck_pf.running.display import display
-from puck_pf.running.interrupts import deferred_signals
+from puck_pf.running.interrupts import deferred_signals, stop_if_any
 from puck_pf.running.recorder import Recorder
 from puck_pf.running.simulation import Simulation
 
@@ -52,8 +53,11 @@ def run(
     if resume and (overwrite or output is None):
         raise InputError("resume needs an output folder, and cannot be combined with overwrite")
     comm = world() if comm is None else comm
+    signals: list[int] = []
+    # The result answers an interrupt. A SIGTERM that would have killed does so once all is saved.
+    fatal = {signal.SIGTERM} if signal.getsignal(signal.SIGTERM) == signal.SIG_DFL else set()
     try:
-        with deferred_signals() as signals, ExitStack() as stack:
+        with deferred_signals(signals), ExitStack() as stack:
             recorder = None
             if output is None:
                 simulation = Simulation(case, comm=comm)
@@ -63,6 +67,8 @@ def run(
             result = recorder.finish() if recorder else simulation.result()
             if recorder and case.output.report:
                 result = replace(result, summary=from_root(comm, lambda: write_report(result)))
+            if result.summary.status == "interrupted":
+                signals[:] = fatal.intersection(signals)
     except Exception as error:
         if comm.size > 1 and not isinstance(error, PuckError):
             abort_all()
@@ -107,20 +113,13 @@ def _remove_if_empty(folder: Path) -> None:
 def _solve(
     simulation: Simulation, recorder: Recorder | None, signals: list[int], progress: bool | None
 ) -> None:
-    domain = simulation._solver.domain
-
-    def stop_if_asked() -> None:
-        if domain.any(bool(signals)):
-            raise KeyboardInterrupt
-
-    simulation._solver.before_pass = stop_if_asked
     # The simulation keeps the cause, and its last accepted state, for the result.
     with display(progress) as show, suppress(KeyboardInterrupt, ConvergenceError):
         for state in simulation:
             if recorder:
                 recorder.record(state)
             show(*_describe(simulation, state))
-            stop_if_asked()
+            stop_if_any(signals, simulation.comm)
 
 
 def _describe(simulation: Simulation, state: State) -> tuple[float, str]:

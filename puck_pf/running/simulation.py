@@ -4,6 +4,7 @@ import gc
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from importlib.metadata import version
 from typing import TYPE_CHECKING
 
@@ -22,6 +23,7 @@ from puck_pf.results.history import History, State
 from puck_pf.results.result import Result
 from puck_pf.results.summary import Status, Summary
 from puck_pf.running import sampling
+from puck_pf.running.interrupts import deferred_signals, stop_if_any
 from puck_pf.solver.domain import Domain
 from puck_pf.solver.quadratic import release_unused
 from puck_pf.solver.staggered import StaggeredSolver
@@ -58,6 +60,8 @@ class Simulation:
         self._warnings = [*case.warnings(), *notes, *counted]
         self._solver = StaggeredSolver(Domain(self.comm, part), case)
         self._stepper = Stepper(self._solver, Progress(), case)
+        self._signals: list[int] = []
+        self._solver.before_pass = partial(stop_if_any, self._signals, self.comm)
         self._threads = ThreadpoolController()
         self._states: list[State] = []
         self._seconds = 0.0
@@ -82,7 +86,7 @@ class Simulation:
         """Time the solver, keep BLAS to one thread a rank, and never leave a trial standing."""
         start = time.perf_counter()
         try:
-            with self._threads.limit(limits=1):
+            with deferred_signals(self._signals), self._threads.limit(limits=1):
                 self._solver.start()
                 yield
         except BaseException as error:
@@ -123,7 +127,10 @@ class Simulation:
     @property
     def warnings(self) -> list[str]:
         """What a reader of the results must be told, so far."""
-        return [*self._warnings, *self._stepper.progress.warnings]
+        unused = [
+            f"PETSc has not used solver.petsc.{key}." for key in self._solver.unused_options()
+        ]
+        return [*self._warnings, *self._stepper.progress.warnings, *unused]
 
     def fields(self) -> Fields:
         """The present fields of the whole mesh. It gathers them on every rank, so it does not scale."""

@@ -65,16 +65,16 @@ class Displacement:
         self._direct = settings.linear_solver == "direct"
         ours = {"snes_type": "ksponly", **(_DIRECT if self._direct else _ITERATIVE)}
         ours |= _CG if settings.reuse or not self._direct else {"ksp_type": "preonly"}
-        self._problem = Quadratic(
+        self.problem = Quadratic(
             "displacement", self._change(0, domain.cells), ours, settings.petsc.displacement
         )
         self._snapshot: Any = None  # the matrix as it was when last factorized
-        self._warm_start = WarmStart(self._problem, settings.reuse)
+        self._warm_start = WarmStart(self.problem, settings.reuse)
         self._iterations: list[int] = []  # of each solve since the preconditioner was made
 
     def solve(self) -> None:
         """Find `u` and `stiffness` for the plies' present damage."""
-        problem, owned = self._problem, 2 * self._domain.owned
+        problem, owned = self.problem, 2 * self._domain.owned
         lift, free = self._lift.x.array, self._free
         self._assemble_stiffness()
         forces = self._assemble_lift_forces()[:owned]
@@ -101,7 +101,7 @@ class Displacement:
 
     def _assemble_stiffness(self) -> None:
         """Add the change in the cells whose damage has moved, or start afresh."""
-        A, domain = self._problem.A, self._domain
+        A, domain = self.problem.A, self._domain
         afresh = not (self._is_assembled and self._settings.reuse)
         tolerance = 0 if afresh else DAMAGE_ERROR * self._settings.pass_tolerance
         self._stale.value = 0.0 if afresh else 1.0
@@ -135,7 +135,7 @@ class Displacement:
 
     def _minimize(self) -> None:
         """CG under the last preconditioner, for as long as that is cheaper than a new one."""
-        problem, domain, spent = self._problem, self._domain, self._iterations
+        problem, domain, spent = self.problem, self._domain, self._iterations
         # The force on one cell's edge turns an error of stress into one of nodal force.
         cell_force = self.stiffness * domain.element_size / domain.width
         if not problem.is_set("ksp_atol"):
@@ -155,23 +155,23 @@ class Displacement:
 
     def _renew_preconditioner(self) -> None:
         """PETSc factorizes when this copy of the matrix changes, and keeps its symbolic factor."""
-        A = self._problem.A
+        A = self.problem.A
         if self._snapshot is None:
             self._snapshot = A.copy()
             if not self._direct:
                 self._snapshot.setNearNullSpace(self._rigid_body_modes())
-            self._problem.precondition_with(self._snapshot)
+            self.problem.precondition_with(self._snapshot)
         else:
             A.copy(self._snapshot, PETSc.Mat.Structure.SAME_NONZERO_PATTERN)
 
     def _iterate(self, most: int) -> int:
-        snes = self._problem.snes
-        if not self._problem.is_set("ksp_max_it"):
+        snes = self.problem.snes
+        if not self.problem.is_set("ksp_max_it"):
             snes.ksp.setTolerances(max_it=most)
-        self._problem.solve()
+        self.problem.solve()
         return snes.ksp.getIterationNumber()
 
     def _rigid_body_modes(self) -> Any:
-        coordinates = self._problem.x.duplicate()
+        coordinates = self.problem.x.duplicate()
         coordinates.array[:] = self._domain.local.points[: self._domain.owned].ravel()
         return PETSc.NullSpace().createRigidBody(coordinates)

@@ -44,7 +44,7 @@ class Domain:
             )
         )
         whole = part.mesh if part else PlaneMesh(np.empty((0, 2)), np.empty((0, 4), np.int64))
-        cells = whole.cells[:, TENSOR_ORDER]
+        cells = _collapsed_apart(whole)[:, TENSOR_ORDER]
         # No limit on cells at a facet: all collapsed edges at one node count as one facet.
         partitioner = mesh.create_cell_partitioner(graph.partitioner(), mesh.GhostMode.none, None)
         self.mesh = mesh.create_mesh(
@@ -103,3 +103,20 @@ class Domain:
 
     def any(self, condition: bool | np.bool_) -> bool:
         return self.comm.allreduce(bool(condition), MPI.LOR)
+
+
+def _collapsed_apart(whole: PlaneMesh) -> Indices:
+    """The cells, with triangles turned until no two neighbours repeat the same node.
+
+    To DOLFINx those would share two facets, on which its cell ordering corrupts memory.
+    """
+    cells = whole.cells.copy()
+    if not whole.is_triangle.any():
+        return cells
+    pairs = whole.neighbours()
+    pairs = pairs[whole.is_triangle[pairs].all(axis=1)]
+    random = np.random.default_rng(0)
+    while len(clashing := pairs[cells[pairs[:, 0], 3] == cells[pairs[:, 1], 3]]):
+        turned = np.unique(clashing[random.random(clashing.shape) < 0.5])
+        cells[turned] = cells[turned][:, [1, 2, 0, 0]]
+    return cells

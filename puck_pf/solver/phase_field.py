@@ -48,7 +48,7 @@ class PhaseField:
         constants = {"path": path, "across": across, "along": along, "stale": 0}
         constants["length"] = cells.constants.length
         self._values = {name: domain.constant(value) for name, value in constants.items()}
-        self._problem: Quadratic | None = None
+        self.problem: Quadratic | None = None
         self._factorizes = not case.solver.reuse and case.solver.linear_solver == "direct"
 
     def accept(self) -> None:
@@ -127,8 +127,8 @@ class PhaseField:
     def _assemble(self) -> Quadratic:
         """Bring A and r up to date, in the cells that have changed."""
         domain, state, constants = self._domain, self._cells, self._cells.constants
-        afresh = self._problem is None or not self._settings.reuse
-        problem = self._problem = self._problem or self._start()
+        afresh = self.problem is None or not self._settings.reuse
+        problem = self.problem = self.problem or self._start()
         k = 0.0 if isinstance(self._hold, str) else self._hold
         H, resistance, penalty = (self._values[name].x.array for name in _COEFFICIENTS)
         H[:] = state.trial.history

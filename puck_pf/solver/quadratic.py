@@ -46,6 +46,7 @@ class Quadratic:
         self.snes.setOptionsPrefix(next(_prefixes))
         self._options = {**ours, **self._theirs}
         self._configured = False
+        self.unused = set(self._theirs)  # the user's options that PETSc has never asked for
 
     def precondition_with(self, P: Any) -> None:
         self.snes.setJacobian(lambda snes, x, J, P: None, self.A, P)
@@ -76,6 +77,7 @@ class Quadratic:
                 f"solver.petsc.{self._name}: PETSc refuses {self._theirs}: {_cause(error)}"
             ) from None
         finally:
+            self.unused = {key for key in self.unused if not database.used(key)}
             for key in self._options:
                 del database[key]
         if self.snes.getConvergedReason() <= 0:

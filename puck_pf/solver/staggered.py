@@ -130,6 +130,13 @@ class StaggeredSolver:
                 rest = min(rest, cells.cycles_to_weakening(rate) if settled else 0.0)
         return self.domain.min(rest)
 
+    def unused_options(self) -> list[str]:
+        """The user's PETSc options that have had no effect so far, as a misspelt one has none."""
+        fields = [field.problem.unused for _, field in self.channels if field.problem]
+        unused = {"displacement": self.displacement.problem.unused if self.work.passes else set()}
+        unused["phase_field"] = set.intersection(*fields) if fields else set()
+        return [f"{name}.{key}" for name, keys in unused.items() for key in sorted(keys)]
+
     def has_open_latch(self) -> bool:
         return self.domain.any(any(cells.trial.latch.any() for cells, _ in self.channels))
 

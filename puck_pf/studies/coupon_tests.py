@@ -12,7 +12,8 @@ from puck_pf.case.spectrum import CYCLES_COLUMN, R_COLUMN
 from puck_pf.case.steps import other_extreme
 from puck_pf.errors import InputError
 from puck_pf.files.numbers import Cell
-from puck_pf.files.tables import Table, find_table, read_sheets, reading
+from puck_pf.files.sheets import read_sheets
+from puck_pf.files.tables import Table, find_table, reading
 
 _UNIT = r"( (in )?([kmg]?pa|[kp]si|n mm[2²]))?"
 _STRESS = "(stress|sigma|s|σ)"

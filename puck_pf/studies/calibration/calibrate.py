@@ -85,33 +85,16 @@ class Calibration:
 
     def table(self) -> Table:
         """A row for each fatigue test."""
-        header = (
-            "line",
-            "coupon",
-            "stress, MPa",
-            "R",
-            "cycles",
-            "run-out",
-            "use",
-            "predicted cycles",
-        )
-        rows = [
-            (
-                t.line,
-                t.name,
-                t.level,
-                t.R,
-                t.cycles,
-                "yes" * t.runout,
-                str(use),
-                t.cycles * 10**error,
-            )
-            + tuple(float(e) if np.isfinite(e) else None for e in (error, left_out))
-            for t, use, error, left_out in zip(
-                self.tests, self.uses, self.errors.tolist(), self.left_out_errors, strict=True
-            )
-        ]
-        return Table((*header, "error, decades", "error with its level left out"), rows)
+        rows = []
+        for test, use, *errors in zip(
+            self.tests, self.uses, self.errors, self.left_out_errors, strict=True
+        ):
+            given = test.line, test.name, test.level, test.R, test.cycles, "yes" * test.runout
+            finite = (float(error) if np.isfinite(error) else None for error in errors)
+            rows.append((*given, str(use), float(test.cycles * 10 ** errors[0]), *finite))
+        tested = "line", "coupon", "stress, MPa", "R", "cycles", "run-out"
+        found = "use", "predicted cycles", "error, decades", "error with its level left out"
+        return Table((*tested, *found), rows)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The tests, and the closed-form life at each R."""

@@ -1,0 +1,23 @@
+"""Small Abaqus decks, for tests of users' own meshes."""
+
+import numpy as np
+
+from puck_pf.meshes.plane_mesh import PlaneMesh
+
+
+def write_deck(path, mesh, triangles=slice(0)):
+    """Write a mesh, with the cells that `triangles` picks cut in two."""
+    cut = np.zeros(len(mesh.cells), bool)
+    cut[triangles] = True
+    halves = np.vstack([mesh.cells[cut][:, [0, 1, 2]], mesh.cells[cut][:, [0, 2, 3]]])
+    lines = ["*Node", *(f"{i + 1},{x},{y}" for i, (x, y) in enumerate(mesh.points))]
+    for kind, cells in (("CPS4", mesh.cells[~cut]), ("CPS3", halves)):
+        lines.append(f"*Element,type={kind}")
+        lines += [",".join(map(str, [len(lines) + i, *cell + 1])) for i, cell in enumerate(cells)]
+    path.write_text("\n".join(lines))
+    return path
+
+
+def only(mesh, kept):
+    """The mesh with some of its cells."""
+    return PlaneMesh(mesh.points, mesh.cells[kept])

@@ -1,0 +1,52 @@
+import csv
+
+import pytest
+from support import cli, fatigue, first_latch, plain, write
+
+import puck_pf
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_plain_coupon_s_curve_is_its_closed_form(tmp_path, ranks):
+    path = write(plain(90, fatigue(10**6, force=1.0)), tmp_path / "a.toml")
+    (tmp_path / "t.csv").write_text("stress,R,cycles\n40,0.1,5000\n")
+    options = ("--levels", 0.8, 0.5, 0.02, "--R", 0.1, -1, 10, "--data", tmp_path / "t.csv")
+    done = cli("sn", path, *options, "-o", tmp_path / "out", ranks=ranks)
+    assert done.stdout.count("Static peak in compression: 400 N") == 1
+    rows = list(csv.DictReader((tmp_path / "out" / "sn.csv").read_text().splitlines()))
+    assert len(rows) == 9
+    for row in rows:
+        strength, r = {"0.1": (62.3, 0.1), "-1.0": (62.3, -1), "10.0": (-200, 0.1)}[row["R"]]
+        stress = float(row["level"]) * strength
+        assert float(row["stress"]) == pytest.approx(stress, rel=1e-4)
+        if row["level"] == "0.02":
+            assert (row["status"], row["cycles"], row["cycles_to_failure"]) == (
+                "runout",
+                "1000000",
+                "",
+            )
+        else:
+            assert float(row["cycles_to_failure"]) == pytest.approx(
+                first_latch(90, stress, r), rel=2e-3
+            )
+    assert "data:image/png" in (tmp_path / "out" / "report.html").read_text()
+
+
+def test_a_study_goes_on_from_its_finished_cases_and_refuses_others(tmp_path):
+    lines = []
+    puck_pf.sn_curve(plain(90), [0.8], tmp_path)
+    curve = puck_pf.sn_curve(plain(90), [0.8, 0.6], tmp_path, announce=lines.append)
+    assert lines == ["[1/1] R0.1-level0.6: failed"]
+    assert curve.points[0].cycles_to_failure < curve.points[1].cycles_to_failure
+    with pytest.raises(puck_pf.InputError, match="another case"):
+        puck_pf.sn_curve(plain(45), [0.8], tmp_path)
+    assert puck_pf.sn_curve(plain(45), [0.8], tmp_path, overwrite=True).peaks["tension"] > 150
+
+
+@pytest.mark.parametrize(
+    ("options", "words"), [({"levels": [80]}, "shares"), ({"levels": [0.5], "R": [1]}, "no cycle")]
+)
+def test_bad_input_is_refused_before_any_run(tmp_path, options, words):
+    with pytest.raises(puck_pf.InputError, match=words):
+        puck_pf.sn_curve(plain(90), output=tmp_path / "out", **options)
+    assert not (tmp_path / "out").exists()
