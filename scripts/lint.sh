@@ -16,4 +16,4 @@ python -m build --no-isolation --outdir "$scratch" . > "$scratch/log" 2>&1 || { 
 python -m zipfile --extract "$scratch"/*.whl "$scratch/wheel"
 cd "$scratch/wheel"
 mypy --config-file "$root/pyproject.toml" --cache-dir "$root/.mypy_cache" puck_pf
-lint-imports --config "$root/pyproject.toml" --no-cache
+lint-imports --no-cache --no-logo "$root/pyproject.toml"

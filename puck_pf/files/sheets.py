@@ -51,17 +51,16 @@ def _split(text: str, delimiter: str) -> list[Row]:
     return _rows((reader.line_num, cells) for cells in reader)
 
 
+def _cell(value: object) -> Cell:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return float(value)
+    return "" if value is None else str(value).strip()
+
+
 def _rows(lines: Iterator[tuple[int, Sequence[object]]]) -> list[Row]:
     rows = []
     for line, values in lines:
-        cells: list[Cell] = [
-            float(value)
-            if type(value) in (int, float)
-            else ""
-            if value is None
-            else str(value).strip()  # type: ignore[arg-type]
-            for value in values
-        ]
+        cells = list(map(_cell, values))
         while cells and cells[-1] == "":
             cells.pop()
         if cells:

@@ -17,7 +17,9 @@ def draw_setup(part: Part, specimen: Specimen, path: Path) -> None:
     figure = new_figure(8, 7.5)
     ax = figure.subplots()
     lines = min(0.5, 30 / np.sqrt(len(mesh.cells)))
-    ax.add_collection(PolyCollection(mesh.points[mesh.cells], fc="#eef1f5", ec="#566070", lw=lines))
+    ax.add_collection(
+        PolyCollection(list(mesh.points[mesh.cells]), fc="#eef1f5", ec="#566070", lw=lines)
+    )
 
     along, across = "xy"[grips.axis], "xy"[1 - grips.axis]
     groups = (

@@ -76,7 +76,7 @@ def field(ax: Axes, fields: Fields, key: str, *, colourbar: bool = True) -> Any:
     mesh = fields.mesh
     values, (low, high) = scalar_field(fields, key)
     halves = np.vstack([mesh.cells[:, [0, 1, 2]], mesh.cells[:, [0, 2, 3]]])
-    triangles = Triangulation(*mesh.points.T, halves)
+    triangles = Triangulation(mesh.points[:, 0], mesh.points[:, 1], halves)
     style: dict[str, Any] = {"cmap": COLOURS, "vmin": low, "vmax": high, "rasterized": True}
     if key in fields.nodal:
         image = ax.tripcolor(triangles, values, shading="gouraud", **style)

@@ -33,7 +33,7 @@ def save(simulation: Simulation, folder: Path, frames: dict[int, str], generatio
     solver, comm = simulation._solver, simulation.comm
     domain = solver.domain
     nodal = {"u": solver.displacement.u.x.array.reshape(-1, 2)}
-    cellwise = {}
+    cellwise: dict[str, np.ndarray] = {}
     for index, (cells, field) in enumerate(solver.channels):
         nodal[f"phi_{index}"] = field.phi.x.array
         cellwise |= {f"{name}_{index}": array for name, array in cells.accepted._asdict().items()}

@@ -129,7 +129,7 @@ def _describe(simulation: Simulation, state: State) -> tuple[float, str]:
     words = f"step {state.step}/{len(steps)}"
     if programme:
         done = state.cycle - simulation._stepper.progress.step_start
-        share = done / (programme.repeats * programme.count.sum())
+        share = done / (programme.repeats * float(programme.count.sum()))
         words += f", cycle {state.cycle:,.0f}"
     else:
         assert step.kind == "static"

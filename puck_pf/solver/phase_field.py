@@ -49,6 +49,7 @@ class PhaseField:
         constants["length"] = cells.constants.length
         self._values = {name: domain.constant(value) for name, value in constants.items()}
         self.problem: Quadratic | None = None
+        self._pressing = np.zeros(domain.owned, bool)  # against a bound, in the last solve
         self._factorizes = not case.solver.reuse and case.solver.linear_solver == "direct"
 
     def accept(self) -> None:
@@ -113,14 +114,13 @@ class PhaseField:
             self._values[f"{name}_assembled"] = fem.Function(domain.cellwise)
         self._values |= {"phi": fem.Function(S), "phi_accepted": self._accepted}  # r is at φ = 0
         self._scratch = fem.Function(S)
-        self._pressing = np.zeros(domain.owned, bool)
         problem = Quadratic(
             "phase_field",
             domain.kernels.fracture_change.bind([S, S], domain.cells, self._values),
             _NEWTON | (_DIRECT if self._factorizes else _ITERATIVE),
             self._settings.petsc.phase_field,
         )
-        self._warm_start = WarmStart(problem, self._settings.reuse)
+        self._warm_start: WarmStart = WarmStart(problem, self._settings.reuse)
         self._bounds = problem.x.duplicate(), problem.x.duplicate()
         return problem
 

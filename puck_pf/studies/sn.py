@@ -118,7 +118,7 @@ def sn_curve(
     if not levels or not all(0 < level <= 1 for level in levels):
         raise InputError("levels are shares of the static peak, above 0 and at most 1, such as 0.8")
     first = next((step for step in case.steps if step.kind == "fatigue"), None)
-    step = first.to_dict() if first else {"kind": "fatigue", "R": 0.1, "cycles": DEFAULT_CYCLES}
+    step = (first or FatigueStep(force=1, cycles=DEFAULT_CYCLES)).to_dict()
     step |= {"displacement": None, "stop_at_failure": True}
     step["cycles"] = step["cycles"] if cycles is None else cycles
     signs = {

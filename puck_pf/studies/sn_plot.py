@@ -1,13 +1,14 @@
 """What S–N plots of tests and of runs have in common."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
 
 from puck_pf.studies.coupon_tests import CouponTest
 
-RUNOUT = {"marker": ">", "linestyle": "", "fillstyle": "none", "markersize": 8}
+RUNOUT: dict[str, Any] = {"marker": ">", "linestyle": "", "fillstyle": "none", "markersize": 8}
 
 
 def draw_tests(
@@ -19,13 +20,13 @@ def draw_tests(
         (True, RUNOUT),
     ):
         if points := [(t.cycles, abs(t.level)) for t in tests if t.runout == runout]:
-            ax.plot(*zip(*points, strict=True), color=colour, **style)  # type: ignore[arg-type]
+            ax.plot(*zip(*points, strict=True), color=colour, **style)
 
 
 def finish_axes(ax: Axes, stress: str) -> None:
     """Logarithmic axes and a legend."""
     if any(line.get_marker() == RUNOUT["marker"] for line in ax.lines):
-        ax.plot([], [], color="grey", label="run-out", **RUNOUT)  # type: ignore[arg-type]
+        ax.plot([], [], color="grey", label="run-out", **RUNOUT)
     ax.set(xscale="log", xlabel="cycles", ylabel=f"{stress} of larger magnitude, MPa")
     low, high = ax.dataLim.intervaly
     if high > 4 * low > 0:

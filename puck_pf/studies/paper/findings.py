@@ -23,7 +23,7 @@ Results = Mapping[Any, Result]
 class Findings:
     """Our values by case and quantity, the mechanisms that should hold, words and figures."""
 
-    values: dict[str, dict[str, Value]] = field(default_factory=dict)
+    values: dict[str, dict[str, Any]] = field(default_factory=dict)
     mechanisms: dict[str, bool] = field(default_factory=dict)
     paragraphs: list[str] = field(default_factory=list)
     figures: list[tuple[Figure, str]] = field(default_factory=list)
@@ -81,7 +81,7 @@ def compare(study: str, findings: Findings, *, checked: bool) -> list[Comparison
             entry = entry if isinstance(entry, dict) else {"paper": entry}
             check = holds = None
             if checked and "within" in entry:
-                target = entry.get("ours", entry.get("paper"))
+                target = entry["ours" if "ours" in entry else "paper"]
                 against = f"our pinned {target:g}" if "ours" in entry else "the paper"
                 holds = (
                     isinstance(ours, int | float)
