@@ -2,11 +2,13 @@
 
 import os
 import sys
-from collections.abc import Callable
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from puck_pf.errors import InstallationError
+from puck_pf.errors import InstallationError, PuckError
 
 if TYPE_CHECKING:
     from mpi4py.MPI import Comm, Intracomm
@@ -56,13 +58,20 @@ def world() -> "Intracomm":
     return MPI.COMM_WORLD
 
 
-def abort_all() -> None:
-    """After an error that only this rank may have met: make its exit end the others, who wait."""
-    mpi = sys.modules.get("mpi4py.MPI")
-    if mpi and mpi.COMM_WORLD.size > 1:
-        from mpi4py.run import set_abort_status
-
-        set_abort_status(1)
+@contextmanager
+def abort_on_bug() -> Iterator[None]:
+    """End the whole job on an unforeseen error: the other ranks may be waiting for this one."""
+    try:
+        yield
+    except PuckError:  # these are raised on every rank alike
+        raise
+    except Exception:
+        mpi = sys.modules.get("mpi4py.MPI")
+        if mpi and mpi.COMM_WORLD.size > 1:
+            traceback.print_exc()
+            sys.stderr.flush()
+            mpi.COMM_WORLD.Abort(1)
+        raise
 
 
 def alone() -> dict[str, str]:

@@ -1,5 +1,7 @@
 import os
 
+import mpi4py.MPI  # noqa: F401  (before any test imports DOLFINx)
+
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 from scipy.optimize import brentq
 
 import puck_pf
@@ -48,6 +49,16 @@ def plain(angle, *steps, **keys):
 
 def summary(case):
     return puck_pf.run(case).summary
+
+
+def assert_same_outcome(ours, theirs, within=5e-3):
+    """Two summaries agree in strength and life."""
+    keys = ("peak_force", "first_ply_failure_force", "cycles_to_onset", "cycles_to_failure")
+    found, expected = (
+        {k: v for k in keys if (v := getattr(s, k)) is not None} for s in (ours, theirs)
+    )
+    assert expected
+    assert found == pytest.approx(expected, rel=within)
 
 
 def command(*arguments, ranks=1):

@@ -11,7 +11,7 @@ import typer
 from puck_pf.cli import cases, studies
 from puck_pf.cli.console import BAD_INPUT, INTERRUPTED, NOT_CONVERGED, complain
 from puck_pf.errors import ConvergenceError, InputError, PuckError
-from puck_pf.parallel import abort_all
+from puck_pf.parallel import abort_on_bug
 
 app = typer.Typer(
     help="Strength and fatigue life of notched fibre composites. Units: mm, N, MPa.",
@@ -57,13 +57,11 @@ def main() -> None:
         sys.stdout.reconfigure(errors="replace")  # φ and ℓ, on a console that lacks them
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        app(spread_lists(sys.argv[1:]), prog_name="puck-pf")
+        with abort_on_bug():
+            app(spread_lists(sys.argv[1:]), prog_name="puck-pf")
     except PuckError as error:
         complain(f"error: {error}")
         statuses = {InputError: BAD_INPUT, ConvergenceError: NOT_CONVERGED}
         sys.exit(statuses.get(type(error), 1))
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
-    except Exception:
-        abort_all()
-        raise

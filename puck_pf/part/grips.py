@@ -101,7 +101,7 @@ def _check_held(
     mesh: PlaneMesh, nodes: Indices, along: Indices, across: Indices, axis: int, pieces: int
 ) -> None:
     """A piece must be held along both axes, at points that also stop it from turning."""
-    x, y = mesh.points[nodes].mean(axis=0)
+    x, y = mesh.points[nodes].mean(axis=0).round(6) + 0.0
     what = "the part" if pieces == 1 else f"the piece of the mesh around ({x:.4g}, {y:.4g}) mm"
     if not (len(along) and len(across)):
         raise InputError(

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from puck_pf.case import Case
-from puck_pf.errors import ConvergenceError, InputError, PuckError
+from puck_pf.errors import ConvergenceError, InputError
 from puck_pf.files.lock import locked
-from puck_pf.parallel import abort_all, from_root, world
+from puck_pf.parallel import abort_on_bug, from_root, world
 from puck_pf.report.run_report import write_report
 from puck_pf.results import folder as layout
 from puck_pf.results.history import State
@@ -56,23 +56,18 @@ def run(
     signals: list[int] = []
     # The result answers an interrupt. A SIGTERM that would have killed does so once all is saved.
     fatal = {signal.SIGTERM} if signal.getsignal(signal.SIGTERM) == signal.SIG_DFL else set()
-    try:
-        with deferred_signals(signals), ExitStack() as stack:
-            recorder = None
-            if output is None:
-                simulation = Simulation(case, comm=comm)
-            else:
-                simulation, recorder = _open(case, Path(output), resume, overwrite, comm, stack)
-            _solve(simulation, recorder, signals, progress if comm.rank == 0 else False)
-            result = recorder.finish() if recorder else simulation.result()
-            if recorder and case.output.report:
-                result = replace(result, summary=from_root(comm, lambda: write_report(result)))
-            if result.summary.status == "interrupted":
-                signals[:] = fatal.intersection(signals)
-    except Exception as error:
-        if comm.size > 1 and not isinstance(error, PuckError):
-            abort_all()
-        raise
+    with abort_on_bug(), deferred_signals(signals), ExitStack() as stack:
+        recorder = None
+        if output is None:
+            simulation = Simulation(case, comm=comm)
+        else:
+            simulation, recorder = _open(case, Path(output), resume, overwrite, comm, stack)
+        _solve(simulation, recorder, signals, progress if comm.rank == 0 else False)
+        result = recorder.finish() if recorder else simulation.result()
+        if recorder and case.output.report:
+            result = replace(result, summary=from_root(comm, lambda: write_report(result)))
+        if result.summary.status == "interrupted":
+            signals[:] = fatal.intersection(signals)
     if result.summary.status in ("interrupted", "not_converged") and comm.rank == 0:
         warnings.warn(f"the run ended early: {result.summary.status}", UnfinishedWarning, 2)
     return result

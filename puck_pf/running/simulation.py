@@ -1,6 +1,5 @@
 """A case, solved one accepted increment at a time."""
 
-import gc
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,7 +14,7 @@ from puck_pf.case import Case
 from puck_pf.case.material import CHANNELS
 from puck_pf.case.spectrum import read_programme
 from puck_pf.errors import ConvergenceError
-from puck_pf.parallel import from_root, on_root, world
+from puck_pf.parallel import abort_on_bug, from_root, on_root, world
 from puck_pf.part import build_part
 from puck_pf.results.crack import crack_angle, governing_mode
 from puck_pf.results.fields import Fields, Piece, join
@@ -25,7 +24,6 @@ from puck_pf.results.summary import Status, Summary
 from puck_pf.running import sampling
 from puck_pf.running.interrupts import deferred_signals, stop_if_any
 from puck_pf.solver.domain import Domain
-from puck_pf.solver.quadratic import release_unused
 from puck_pf.solver.staggered import StaggeredSolver
 from puck_pf.stepping.progress import Progress
 from puck_pf.stepping.schedule import run_steps
@@ -51,8 +49,6 @@ class Simulation:
     def __init__(self, case: Case, *, comm: "Comm | None" = None) -> None:
         """Mesh the specimen and set up the solver, on `comm` or on all ranks."""
         self.case, self.comm = case, world() if comm is None else comm
-        gc.collect()  # earlier runs hold MPI communicators, of which there are few
-        release_unused(self.comm)
         self._programmes = from_root(self.comm, lambda: [read_programme(s) for s in case.steps])
         part = on_root(self.comm, lambda: build_part(case))
         notes, self._fingerprint = self.comm.bcast(part and (part.warnings, part.fingerprint()))
@@ -86,7 +82,7 @@ class Simulation:
         """Time the solver, keep BLAS to one thread a rank, and never leave a trial standing."""
         start = time.perf_counter()
         try:
-            with deferred_signals(self._signals), self._threads.limit(limits=1):
+            with abort_on_bug(), deferred_signals(self._signals), self._threads.limit(limits=1):
                 self._solver.start()
                 yield
         except BaseException as error:

@@ -21,6 +21,7 @@ STRESS_ERROR = 0.3  # allowed, as a share of the tolerance on φ
 DAMAGE_ERROR = 0.05  # likewise, for what the stiffness matrix may lag behind 1 − φ
 FACTOR_COST = 10  # of a new preconditioner, in CG iterations
 
+_FIELDS, _ASSEMBLED = ("phi_f", "phi_if"), ("phi_f_assembled", "phi_if_assembled")
 _DIRECT = {**CHOLESKY, "mat_mumps_icntl_7": 5}  # nested dissection by METIS
 _ITERATIVE = {
     "pc_type": "gamg",
@@ -50,16 +51,19 @@ class Displacement:
         self._lift = fem.Function(V)
         self._lift.x.array[pulled] = grips.sense
         at_grip = domain.cells_at(self._lift.x.array[grips.axis :: 2] != 0)
-        self._lift_forces = [
-            domain.kernels.elastic_residual.bind([V], at_grip, ply.values | {"u": self._lift})
-            for ply in plies
-        ]
         self._forces = fem.Function(V).x
 
+        # The matrix and the lift's forces must see the very same damage: K is a small difference
+        # of their large terms. So both read these copies, which follow the plies' φ in steps.
         self._stale = domain.constant(0)
-        self._assembled = [
-            {f"{name}_assembled": fem.Function(domain.scalars) for name in ("phi_f", "phi_if")}
-            for _ in plies
+        self._damage = [
+            {name: fem.Function(domain.scalars) for name in (*_FIELDS, *_ASSEMBLED)} for _ in plies
+        ]
+        self._lift_forces = [
+            domain.kernels.elastic_residual.bind(
+                [V], at_grip, ply.values | damage | {"u": self._lift}
+            )
+            for ply, damage in zip(plies, self._damage, strict=True)
         ]
         self._is_assembled = False
         self._direct = settings.linear_solver == "direct"
@@ -96,7 +100,7 @@ class Displacement:
             raise ConvergenceError(f"the displacement solve gave a stiffness of {self.stiffness}")
 
     def _change(self, index: int, cells: Any) -> fem.Form:
-        values = self._plies[index].values | self._assembled[index] | {"stale": self._stale}
+        values = self._plies[index].values | self._damage[index] | {"stale": self._stale}
         return self._domain.kernels.elastic_change.bind([self._domain.vectors] * 2, cells, values)
 
     def _assemble_stiffness(self) -> None:
@@ -107,23 +111,19 @@ class Displacement:
         self._stale.value = 0.0 if afresh else 1.0
         if afresh:
             A.zeroEntries()
-        for index, ply in enumerate(self._plies):
+        for index, (ply, damage) in enumerate(zip(self._plies, self._damage, strict=True)):
             moved = np.zeros(len(domain.node_ids), bool)
-            pairs = [
-                (ply.values[name.removesuffix("_assembled")].x.array, function.x.array)
-                for name, function in self._assembled[index].items()
-            ]
-            for phi, assembled in pairs:
-                moved |= np.abs(phi - assembled) > tolerance * (1 - phi)
-            # Nodes that have hardly moved keep their assembled value, in every cell alike.
-            exact = [phi.copy() for phi, _ in pairs]
-            for phi, assembled in pairs:
-                np.copyto(phi, assembled, where=~moved)
+            for name, previous in zip(_FIELDS, _ASSEMBLED, strict=True):
+                phi, copy = ply.values[name].x.array, damage[name].x.array
+                damage[previous].x.array[:] = copy
+                lags = np.abs(phi - copy) > tolerance * (1 - phi)
+                copy[lags] = phi[lags]
+                moved |= lags
             cells = domain.cells if afresh else domain.cells_at(moved)
             petsc.assemble_matrix(A, self._change(index, cells), self._bcs)
-            for (phi, assembled), values in zip(pairs, exact, strict=True):
-                assembled[:], phi[:] = phi, values
-        A.assemble()
+            # DOLFINx has just inserted the grips' diagonal. Without this, PETSc would refuse the
+            # next ply's sums, and DOLFINx would not say so.
+            A.assemble()
         self._is_assembled = True
 
     def _assemble_lift_forces(self) -> Floats:

@@ -12,6 +12,7 @@ from puck_pf.parallel import on_each
 from puck_pf.part import Part
 from puck_pf.physics import Floats
 from puck_pf.solver.kernels import CELLWISE, CELLWISE_TRIPLE, GEOMETRY, NODAL, kernels
+from puck_pf.solver.release import keep_until_released, release
 
 TENSOR_ORDER = [0, 1, 3, 2]  # between counter-clockwise corners and DOLFINx's, either way
 
@@ -33,6 +34,7 @@ class Domain:
     def __init__(self, comm: MPI.Comm, part: Part | None) -> None:
         """Distribute `part`, which only rank 0 needs to have."""
         self.comm = comm
+        release(comm)
         self.kernels = on_each(comm, kernels)
         self.grips, self.element_size, self.width, self.cell_count = comm.bcast(
             part
@@ -50,6 +52,7 @@ class Domain:
         self.mesh = mesh.create_mesh(
             comm, cells, ufl.Mesh(GEOMETRY), whole.points, partitioner, None
         )
+        keep_until_released(self, self.mesh)
         self.vectors, self.scalars, self.cellwise, self.triples = (
             fem.functionspace(self.mesh, element)
             for element in (GEOMETRY, NODAL, CELLWISE, CELLWISE_TRIPLE)

@@ -87,11 +87,6 @@ class Quadratic:
             raise ConvergenceError(f"the {self._name} solve ended with {', '.join(reasons)}")
 
 
-def release_unused(comm: Any) -> None:
-    """Free the PETSc objects that Python has dropped: on many ranks they wait for this call."""
-    PETSc.garbage_cleanup(comm)
-
-
 def _reason(kind: Any, solver: Any) -> str:
     names = {code: name for name, code in vars(kind.ConvergedReason).items() if name.isupper()}
     return f"{kind.__name__}_{names[solver.getConvergedReason()]}"

@@ -7,7 +7,19 @@ import time
 import numpy as np
 import pytest
 from decks import write_deck
-from support import case, cli, command, fatigue, plain, small, static, stored, summary, write
+from support import (
+    assert_same_outcome,
+    case,
+    cli,
+    command,
+    fatigue,
+    plain,
+    small,
+    static,
+    stored,
+    summary,
+    write,
+)
 
 import puck_pf
 from puck_pf import InputError
@@ -129,8 +141,7 @@ def test_resume_inside_every_kind_of_step(tmp_path, kind, monkeypatch):
         partial = interrupted(coupon, tmp_path / "out", whole.passes // 4, monkeypatch)
         assert partial.summary.max_phi_inter_fibre == partial.history[-1].max_phi_inter_fibre
     resumed = puck_pf.run(coupon, tmp_path / "out", resume=True).summary
-    for key in ("peak_force", "cycles_to_failure", "cycles_to_onset", "first_ply_failure_force"):
-        assert getattr(resumed, key) == pytest.approx(getattr(whole, key), rel=5e-3)
+    assert_same_outcome(resumed, whole)
 
 
 def test_more_cycles_and_further_steps_are_allowed(tmp_path):

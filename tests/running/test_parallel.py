@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import pyvista
 from decks import write_deck
-from support import BIN, case, cli, fatigue, small, static, stored, write
+from support import BIN, assert_same_outcome, case, cli, fatigue, small, static, stored, write
 
 import puck_pf
 from puck_pf.meshes import coupons
@@ -43,8 +43,7 @@ def test_many_ranks_give_one_rank_s_answer(tmp_path, ranks, build):
     assert (many.summary.ranks, many.summary.status) == (ranks, "failed")
     assert done.stdout.count("The specimen") == 1
     assert many.summary.initial_stiffness == pytest.approx(one.summary.initial_stiffness, rel=1e-8)
-    for key in ("peak_force", "cycles_to_failure", "cycles_to_onset", "first_ply_failure_force"):
-        assert getattr(many.summary, key) == pytest.approx(getattr(one.summary, key), rel=5e-3), key
+    assert_same_outcome(many.summary, one.summary)
     assert np.array_equal(many.fields.mesh.points, one.fields.mesh.points)
     last = pyvista.read(sorted((tmp_path / "out" / "fields").glob("*.pvtu"))[-1])
     assert last.n_cells == one.summary.cells == len(many.frame(1).mesh.cells)
@@ -55,7 +54,7 @@ def test_fields_agree_node_by_node_across_the_partition(tmp_path):
     coupon = small(
         "oht",
         20,
-        fatigue(1500, force=700),
+        fatigue(1500, force=950),
         changes={"solver.cycle_block": 100, "solver.pass_tolerance": 1e-5},
     )
     cli("run", write(coupon, tmp_path / "a.toml"), "-o", tmp_path / "out", ranks=2)

@@ -55,3 +55,18 @@ def test_the_iterative_solver_gives_the_direct_one_s_answer():
     assert iterative.initial_stiffness == pytest.approx(direct.initial_stiffness, rel=1e-8)
     assert iterative.peak_force == pytest.approx(direct.peak_force, rel=5e-3)
     assert iterative.factorizations == 0 < direct.factorizations
+
+
+@pytest.mark.parametrize("plies", [90, "[0/60]s"])
+def test_partial_assembly_keeps_the_stiffness_where_faint_damage_reaches_the_grips(plies):
+    stiffness = []
+    for reuse in (True, False):
+        solver = puck_pf.Simulation(
+            plain(plies, height=40, changes={"solver.reuse": reuse})
+        )._solver
+        solver.start()
+        for _, field in solver.channels:
+            field.phi.x.array[:] = np.where(solver.domain.local.points[:, 1] < 0, 0.3, 4e-5)
+        solver.displacement.solve()
+        stiffness.append(solver.stiffness)
+    assert stiffness[0] == pytest.approx(stiffness[1], rel=1e-4)

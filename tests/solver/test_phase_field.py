@@ -64,7 +64,8 @@ def test_the_solution_is_a_constrained_minimum_of_the_ufl_functional(hold):
     simulation = puck_pf.Simulation(split)
     list(simulation)
     domain, (cells, field) = simulation._solver.domain, simulation._solver.channels[1]
-    cells.accumulate(np.ones(len(domain.cells)), 3.0)
+    # Weaken the left split, and let the right one try to heal.
+    cells.accumulate(-np.sign(domain.local.centres()[:, 0]) * cells.accepted.kappa, 0.5)
     field.solve()
     values = field._values | {"phi": field.phi}
     form = domain.kernels.fracture_residual.bind([domain.scalars], domain.cells, values)

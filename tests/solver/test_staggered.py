@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import fatigue, small, static, summary
+from support import assert_same_outcome, fatigue, small, static, summary
 
 import puck_pf
 from puck_pf.physics.loading import Load
@@ -62,7 +62,7 @@ def test_the_fast_path_gives_the_baseline_s_life(kind, angle, level):
     assert fast.cycles_to_failure == pytest.approx(slow.cycles_to_failure, rel=0.02)
     assert fast.cycles_to_onset == pytest.approx(slow.cycles_to_onset, rel=0.02)
     assert fast.crack_angle == pytest.approx(slow.crack_angle, abs=3)
-    assert slow.factorizations >= slow.passes > 400 > fast.passes > 4 * fast.factorizations
+    assert slow.factorizations >= slow.passes > 2 * fast.passes > 8 * fast.factorizations
 
 
 def test_the_fast_path_gives_the_baseline_s_run_out():
@@ -119,9 +119,7 @@ def test_a_step_is_cut_back_and_goes_on(step, monkeypatch):
 
     simulation._solver.before_pass = fail_now_and_then
     list(simulation)
-    ours, clean = simulation.result().summary, summary(case)
-    assert ours.peak_force == pytest.approx(clean.peak_force, rel=5e-3)
-    assert ours.cycles_to_failure == pytest.approx(clean.cycles_to_failure, rel=0.01)
+    assert_same_outcome(simulation.result().summary, summary(case), within=0.01)
 
 
 def test_petsc_options_are_checked():

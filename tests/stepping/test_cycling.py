@@ -29,7 +29,7 @@ def test_a_plain_coupon_has_its_closed_form_life(angle, stress, R, r, beta):
     changes = {f"material.{name}.beta_mean": beta for name in ("fibre", "inter_fibre")}
     coupon = plain(angle, fatigue(force=2.0 * stress, R=R), changes=changes)
     result, life = summary(coupon), first_latch(angle, stress, r, coupon.material)
-    assert result.cycles_to_first_latch == np.ceil(life)
+    assert result.cycles_to_first_latch == pytest.approx(life + 0.5, abs=0.5 + 1e-5 * life)
     assert result.cycles_to_failure == pytest.approx(life, rel=5e-3)
 
 

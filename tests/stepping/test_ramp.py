@@ -18,9 +18,9 @@ def test_a_plain_coupon_has_puck_s_strength(angle, sign):
 
 
 def test_one_element_takes_the_closed_form_damage():
-    result = summary(case("element", 0, static(displacement=0.0137)))
-    drive = CARD.E1 * 0.0137**2
-    assert result.max_phi_fibre == pytest.approx(drive / (drive + 106.3 / 1.5), rel=5e-3)
+    result = summary(case("element", 0, static(displacement=0.0136), changes={"material.nu12": 0}))
+    drive = CARD.E1 * 0.0136**2
+    assert result.max_phi_fibre == pytest.approx(drive / (drive + 106.3 / 1.5), rel=1e-4)
     assert result.crack_angle is None
 
 
@@ -49,7 +49,7 @@ def test_a_ramp_to_a_force_lands_on_it_through_damage():
 
 
 def test_unloading_and_reversal_are_no_failure():
-    ends = (0.06, 0.0, 0.05, -0.02)
+    ends = (0.055, 0.0, 0.05, -0.02)
     result = puck_pf.run(small("oht", 90, *(static(displacement=end) for end in ends)))
     assert result.summary.status == "completed"
     assert result.summary.displacement_at_peak == -0.02

@@ -45,7 +45,10 @@ def test_run_outs_are_censored_and_intervals_hold_the_truth(tmp_path):
     assert 15 < sum(test.runout for test in found.tests) < 60
     for key, (low, high) in found.fit.intervals.items():
         assert low < TRUE[key] < high, key
-    assert found.fit.intervals["p"][1] - found.fit.intervals["p"][0] < 1.2
+    more = puck_pf.calibrate(table(tmp_path / "u.csv", scatter=0.2, each=48, stop=3e5), "IM7-8552")
+    assert np.ptp(more.fit.intervals["p"]) / np.ptp(found.fit.intervals["p"]) == pytest.approx(
+        0.5, abs=0.15
+    )
     assert found.fit.scatter == pytest.approx(0.2, rel=0.2)
 
 

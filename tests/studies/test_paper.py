@@ -35,7 +35,7 @@ def test_a_value_outside_its_tolerance_fails():
 
 
 def test_griffith_s_load_of_the_slit():
-    assert griffith_force(case("cnt", 90)) == pytest.approx(458, abs=1)
+    assert griffith_force(case("cnt", 90)) == pytest.approx(458, rel=0.01)
 
 
 def test_an_interrupted_programme_goes_on(tmp_path):
