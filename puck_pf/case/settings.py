@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, PositiveFloat, PositiveInt
+from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
 
 from puck_pf.case.section import Section, one_of
 
@@ -17,7 +17,7 @@ class Model(Section):
         default="convergent", description="`literal` is the paper's, and depends on the mesh"
     )
     hold: Annotated[
-        Literal["none", "exact"] | PositiveFloat, one_of("'none', 'exact' or a positive number")
+        Literal["none", "exact"] | NonNegativeFloat, one_of("'none', 'exact' or a positive number")
     ] = Field(
         default="none",
         description="φ in closed cells: `none`, `exact` (default if literal) or a penalty k",

@@ -130,9 +130,11 @@ class Specimen(Section):
             raise ValueError("kind = mesh needs file, the path of a .msh, .inp or .xdmf")
         if self.is_notched:
             for key in ("width", "height") if self.kind == "oht" else ("width",):
-                if self.notch >= getattr(self, key):
+                size = getattr(self, key)
+                if not 0.001 * size <= (self.notch or 0) <= 0.999 * size:
                     raise ValueError(
-                        f"notch = {self.notch:g} must be less than {key} = {getattr(self, key):g}"
+                        f"notch = {self.notch:g} must be less than {key} = {size:g}, and leave "
+                        "both the notch and the rest at least a thousandth of it"
                     )
         return self
 
@@ -177,6 +179,10 @@ class Specimen(Section):
             for key in sorted(_IDLE.get(self.kind, ()))
             if getattr(self, key)
         ]
+        if self.kind == "cnt" and (self.notch or 0) < 3 * (self.element_size or 0):
+            found.append(
+                "The slit is only two cells long, too few to concentrate stress as it would."
+            )
         if len(self.plies) > 1:
             found.append(
                 "All plies share one in-plane displacement: there is no bending, no delamination "

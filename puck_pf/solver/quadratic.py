@@ -1,6 +1,7 @@
 """A SNES that minimizes a quadratic energy, whose residual at x is A x + r."""
 
 import itertools
+import weakref
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -35,12 +36,13 @@ class Quadratic:
         self.A = A = petsc.create_matrix(jacobian)
         A.setOption(PETSc.Mat.Option.SYMMETRIC, True)
         A.setOption(PETSc.Mat.Option.SYMMETRY_ETERNAL, True)
-        self.x, self.r, self.residual = x, r, residual = [A.createVecRight() for _ in range(3)]
+        self.x, self.r, self.residual = (A.createVecRight() for _ in range(3))
         self.snes = PETSc.SNES().create(space.mesh.comm)
-        # These close over PETSc objects only, so that no cycle keeps the communicator alive.
-        self.snes.setFunction(lambda snes, x, F: A.multAdd(x, r, F), residual)
+        # On many ranks, PETSc never frees what a SNES's callback was the last to hold.
+        this = weakref.proxy(self)
+        self.snes.setFunction(lambda snes, x, F: this.A.multAdd(x, this.r, F), self.residual)
         self.precondition_with(A)
-        self.snes.setSolution(x)
+        self.snes.setSolution(self.x)
 
         self._theirs = {key.lstrip("-"): value for key, value in theirs.items()}
         self.snes.setOptionsPrefix(next(_prefixes))

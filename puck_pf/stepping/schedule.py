@@ -29,6 +29,7 @@ def run_steps(stepper: Stepper, programmes: Sequence[Programme | None]) -> Itera
             return
         progress.step += 1
         progress.step_start, progress.ramp_peak, progress.stretch = progress.cycle, 0.0, []
+        progress.block = 1
         if stepper.step.kind == "static":  # the peak of a step that only unloads is its start
             progress.peak_force = abs(stepper.force)
             progress.displacement_at_peak = progress.displacement

@@ -21,6 +21,9 @@ from puck_pf.results.result import Result, load
 from puck_pf.results.summary import Summary
 from puck_pf.studies import worker
 
+_MARK = "runs/README.txt"
+_STUDY_FILES = ("cases", "runs", "tables", "figures", "sn.csv", "sn.png", layout.REPORT)
+
 
 class Batch:
     """A study's folder: its case files under `cases/`, and their results under `runs/`.
@@ -42,9 +45,15 @@ class Batch:
 
         def lock() -> None:
             stack.enter_context(locked(self.folder))
-            if not (self.folder / "runs").is_dir() and any(self.folder.iterdir()):
-                raise InputError(f"{self.folder} holds other files. Choose an empty folder.")
-            (self.folder / "runs").mkdir(exist_ok=True)
+            if not (self.folder / _MARK).is_file():
+                for name in _STUDY_FILES:
+                    if (self.folder / name).exists():
+                        raise InputError(
+                            f"{self.folder} holds {name}, which no study wrote. Choose another folder."
+                        )
+                write_text(
+                    self.folder / _MARK, "The runs of a puck-pf study, one in each folder.\n"
+                )
 
         with ExitStack() as stack:
             from_root(self.comm, lock)

@@ -115,8 +115,8 @@ def sn_curve(
         overwrite: Run every case again.
         announce: Gets a line for each case that ends.
     """
-    if not levels or not all(0 < level <= 1 for level in levels):
-        raise InputError("levels are shares of the static peak, above 0 and at most 1, such as 0.8")
+    if not levels or not all(0 < level < 2 for level in levels):
+        raise InputError("levels are shares of the static peak, such as 0.8")
     first = next((step for step in case.steps if step.kind == "fatigue"), None)
     step = (first or FatigueStep(force=1, cycles=DEFAULT_CYCLES)).to_dict()
     step |= {"displacement": None, "stop_at_failure": True}

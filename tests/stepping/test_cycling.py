@@ -101,7 +101,7 @@ def test_splitting_a_step_changes_nothing():
 def test_the_stiffness_that_counts_as_failure_is_a_key():
     def life(ratio):
         return summary(
-            plain("[0/90_8]s", fatigue(10**5, force=220.0, failure_stiffness_ratio=ratio))
+            plain("[0/90_8]s", fatigue(10**5, force=400.0, failure_stiffness_ratio=ratio))
         )
 
     strict, lenient = life(0.9), life(0.5)

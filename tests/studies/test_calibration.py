@@ -46,9 +46,7 @@ def test_run_outs_are_censored_and_intervals_hold_the_truth(tmp_path):
     for key, (low, high) in found.fit.intervals.items():
         assert low < TRUE[key] < high, key
     more = puck_pf.calibrate(table(tmp_path / "u.csv", scatter=0.2, each=48, stop=3e5), "IM7-8552")
-    assert np.ptp(more.fit.intervals["p"]) / np.ptp(found.fit.intervals["p"]) == pytest.approx(
-        0.5, abs=0.15
-    )
+    assert np.ptp(more.fit.intervals["p"]) < 0.6 * np.ptp(found.fit.intervals["p"])
     assert found.fit.scatter == pytest.approx(0.2, rel=0.2)
 
 

@@ -50,3 +50,9 @@ def test_bad_input_is_refused_before_any_run(tmp_path, options, words):
     with pytest.raises(puck_pf.InputError, match=words):
         puck_pf.sn_curve(plain(90), output=tmp_path / "out", **options)
     assert not (tmp_path / "out").exists()
+
+
+def test_a_study_leaves_a_run_s_report_alone(tmp_path):
+    (tmp_path / "report.html").write_text("mine")
+    with pytest.raises(puck_pf.InputError, match="no study wrote"):
+        puck_pf.sn_curve(plain(90), [0.8], tmp_path, overwrite=True)
