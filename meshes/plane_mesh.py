@@ -83,6 +83,13 @@ class PlaneMesh:
         owners, same = real[order] // 4, np.diff(keys[order]) == 0
         return np.column_stack([owners[:-1][same], owners[1:][same]])
 
+    def outline(self) -> Floats:
+        """The ends of each edge that only one cell has, the faces of a slit included."""
+        edges, counts = np.unique(
+            np.sort(self.edges(), axis=2) @ [len(self.points), 1], return_counts=True
+        )
+        return self.points[np.column_stack(np.divmod(edges[counts == 1], len(self.points)))]
+
     def side(self, name: str) -> Indices:
         """The nodes on one side of the bounding box, such as `ymax`."""
         along = self.points[:, "xy".index(name[0])]

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import numpy as np
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import LineCollection, PolyCollection
 
 from puck_pf.case import Specimen
 from puck_pf.part import Part
@@ -20,6 +20,8 @@ def draw_setup(part: Part, specimen: Specimen, path: Path) -> None:
     ax.add_collection(
         PolyCollection(list(mesh.points[mesh.cells]), fc="#eef1f5", ec="#566070", lw=lines)
     )
+
+    ax.add_collection(LineCollection(list(mesh.outline()), color="black", linewidth=1.2))
 
     along, across = "xy"[grips.axis], "xy"[1 - grips.axis]
     groups = (

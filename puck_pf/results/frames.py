@@ -13,7 +13,7 @@ from puck_pf.errors import InputError
 from puck_pf.files.atomic import replacing, write_text
 from puck_pf.meshes.plane_mesh import PlaneMesh
 from puck_pf.physics import Floats
-from puck_pf.results.fields import Fields
+from puck_pf.results.fields import Fields, Piece, join
 from puck_pf.results.folder import SERIES
 
 
@@ -27,36 +27,41 @@ def in_space(values: Floats) -> Floats:
     return np.pad(values, ((0, 0), (0, 1))) if values.ndim == 2 else values
 
 
-def write_piece(path: Path, fields: Fields) -> None:
-    """One rank's share of a frame, in single precision."""
+def _arrays(piece: Piece) -> list[dict[str, np.ndarray]]:
+    """The point data and the cell data: fields in single precision, and the whole mesh's indices."""
+    groups = (
+        (piece.fields.nodal, "node_id", piece.node_ids),
+        (piece.fields.cellwise, "cell_id", piece.cell_ids),
+    )
+    return [
+        {name: in_space(values).astype(np.float32) for name, values in named.items()}
+        | {key: ids.astype(np.int64)}
+        for named, key, ids in groups
+    ]
+
+
+def write_piece(path: Path, piece: Piece) -> None:
+    """One rank's share of a frame."""
+    mesh, (nodal, cellwise) = piece.fields.mesh, _arrays(piece)
+    cells = [("quad", mesh.cells.astype(np.int32))]
     grid = meshio.Mesh(
-        in_space(fields.mesh.points),
-        [("quad", fields.mesh.cells.astype(np.int32))],
-        point_data={name: in_space(v).astype(np.float32) for name, v in fields.nodal.items()},
-        cell_data={name: [v.astype(np.float32)] for name, v in fields.cellwise.items()},
+        in_space(mesh.points), cells, nodal, {name: [v] for name, v in cellwise.items()}
     )
     with replacing(path) as partial:
         meshio.vtu.write(partial, grid)
 
 
-def write_pieces_index(path: Path, fields: Fields, pieces: list[str]) -> None:
-    """The `.pvtu` that joins the ranks' pieces, which hold arrays like those of `fields`."""
-
-    def arrays(named: dict[str, Floats]) -> str:
-        vector = ' NumberOfComponents="3"'
-        return "".join(
-            f'<PDataArray type="Float32" Name="{name}"{vector if values.ndim == 2 else ""}/>\n'
-            for name, values in named.items()
-        )
-
-    sources = "".join(f'<Piece Source="{Path(piece).name}"/>\n' for piece in pieces)
-    _write_xml(
-        path,
-        "PUnstructuredGrid",
-        '<PPoints><PDataArray type="Float64" NumberOfComponents="3"/></PPoints>\n'
-        f"<PPointData>\n{arrays(fields.nodal)}</PPointData>\n"
-        f"<PCellData>\n{arrays(fields.cellwise)}</PCellData>\n{sources}",
-    )
+def write_pieces_index(path: Path, example: Piece, pieces: list[str]) -> None:
+    """The `.pvtu` that joins the ranks' pieces, which hold arrays like those of `example`."""
+    body = '<PPoints><PDataArray type="Float64" NumberOfComponents="3"/></PPoints>\n'
+    for tag, arrays in zip(("PPointData", "PCellData"), _arrays(example), strict=True):
+        body += f"<{tag}>\n"
+        for name, values in arrays.items():
+            vector = ' NumberOfComponents="3"' if values.ndim == 2 else ""
+            body += f'<PDataArray type="{values.dtype.name.title()}" Name="{name}"{vector}/>\n'
+        body += f"</{tag}>\n"
+    body += "".join(f'<Piece Source="{Path(piece).name}"/>\n' for piece in pieces)
+    _write_xml(path, "PUnstructuredGrid", body)
 
 
 def write_series(folder: Path, frames: dict[int, str]) -> None:
@@ -80,7 +85,7 @@ def read_series(folder: Path) -> dict[int, str]:
 
 
 def read_frame(path: Path) -> Fields:
-    """A stored frame. A node that ranks shared appears once for each of them."""
+    """A stored frame, in the whole mesh's numbering."""
     paths = [path]
     try:
         if path.suffix == ".pvtu":
@@ -89,11 +94,11 @@ def read_frame(path: Path) -> Fields:
         grids = [meshio.vtu.read(piece) for piece in paths]
     except (OSError, ElementTree.ParseError, meshio.ReadError) as error:
         raise InputError(f"{path} is missing or damaged: {error}") from None
-    offsets = np.cumsum([0] + [len(grid.points) for grid in grids[:-1]])
-    cells = np.vstack([g.cells[0].data + at for g, at in zip(grids, offsets, strict=True)])
-    nodal = {n: np.concatenate([g.point_data[n] for g in grids]) for n in grids[0].point_data}
-    return Fields(
-        PlaneMesh(np.vstack([grid.points[:, :2] for grid in grids]), cells),
-        {name: values[:, :2] if values.ndim == 2 else values for name, values in nodal.items()},
-        {n: np.concatenate([g.cell_data[n][0] for g in grids]) for n in grids[0].cell_data},
-    )
+    return join([_piece(grid) for grid in grids])
+
+
+def _piece(grid: meshio.Mesh) -> Piece:
+    nodal = {name: v[:, :2] if v.ndim == 2 else v for name, v in grid.point_data.items()}
+    cellwise = {name: values for name, (values,) in grid.cell_data.items()}
+    ids = nodal.pop("node_id"), cellwise.pop("cell_id")
+    return Piece(Fields(PlaneMesh(grid.points[:, :2], grid.cells[0].data), nodal, cellwise), *ids)

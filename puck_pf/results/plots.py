@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.animation import FuncAnimation
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.tri import Triangulation
 
@@ -34,6 +35,7 @@ def load_displacement(ax: Axes, history: History, summary: Summary, **style: Any
         peak = np.copysign(summary.peak_force, summary.displacement_at_peak)
         ax.plot(summary.displacement_at_peak, peak, "o", color=line.get_color(), fillstyle="none")
     ax.set(xlabel="grip displacement, mm", ylabel="force, N")
+    ax.locator_params(axis="x", nbins=5)
     ax.grid(alpha=0.3)
 
 
@@ -82,8 +84,9 @@ def field(ax: Axes, fields: Fields, key: str, *, colourbar: bool = True) -> Any:
         image = ax.tripcolor(triangles, values, shading="gouraud", **style)
     else:
         image = ax.tripcolor(triangles, facecolors=np.tile(values, 2), antialiased=False, **style)
-    ax.set(aspect="equal", xticks=[], yticks=[], facecolor="#9aa5b1")
-    ax.margins(0)
+    ax.add_collection(LineCollection(list(mesh.outline()), color="black", linewidth=0.7))
+    ax.set(aspect="equal", xticks=[], yticks=[], frame_on=False)
+    ax.margins(0.005)
     if colourbar:
         ax.figure.colorbar(image, ax=ax, label=key)
     return image

@@ -99,17 +99,17 @@ class Recorder:
 
     def _write_frame(self, increment: int) -> None:
         comm, folder = self._comm, self._folder
-        fields = self._simulation._piece().fields
+        piece = self._simulation._piece()
         name = frames.frame_name(increment, comm.rank if comm.size > 1 else None)
-        has_cells = len(fields.mesh.cells) > 0
-        on_each(comm, lambda: frames.write_piece(folder / name, fields) if has_cells else None)
+        has_cells = len(piece.cell_ids) > 0
+        on_each(comm, lambda: frames.write_piece(folder / name, piece) if has_cells else None)
         pieces = comm.gather(name if has_cells else None)
 
         def index() -> str:
             listed = name
             if comm.size > 1:
                 listed = frames.frame_name(increment, suffix="pvtu")
-                frames.write_pieces_index(folder / listed, fields, list(filter(None, pieces or [])))
+                frames.write_pieces_index(folder / listed, piece, list(filter(None, pieces or [])))
             frames.write_series(folder, self._frames | {increment: listed})
             return listed
 

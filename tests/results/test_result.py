@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 import pyvista
 from matplotlib.figure import Figure
-from scipy.spatial import KDTree
 from support import fatigue, small
 
 import puck_pf
@@ -34,8 +33,8 @@ def test_paraview_s_reader_sees_the_series(result):
     assert reader.time_values[-1] == len(result.history)
     reader.set_active_time_value(reader.time_values[-1])
     grid = reader.read()[0]
-    nodes = KDTree(result.fields.mesh.points).query(grid.points[:, :2])[1]
-    cells = KDTree(result.fields.mesh.centres()).query(grid.cell_centers().points[:, :2])[1]
+    nodes, cells = grid["node_id"], grid["cell_id"]
+    assert grid.points[:, :2] == pytest.approx(result.fields.mesh.points[nodes])
     for name in (
         "phi_inter_fibre",
         "effort_fibre",
@@ -76,7 +75,7 @@ def test_a_folder_of_format_1_opens_and_resumes(tmp_path):
     assert (old.summary.format, old.summary.status, old.summary.cycles) == (1, "runout", 1500)
     assert old.history[-1].max_phi_inter_fibre == old.field("phi_inter_fibre").max() > 0
     kappa = old.frame(old.stored_increments[-1])["kappa_inter_fibre"]
-    assert np.sort(kappa) == pytest.approx(np.sort(old.field("kappa_inter_fibre")))
+    assert kappa == pytest.approx(old.field("kappa_inter_fibre"))
     longer = old.case.with_changes({"step.cycles": 10**6})
     resumed = puck_pf.run(longer, folder, resume=True).summary
     assert resumed.resumed_from_cycle == 1500

@@ -83,6 +83,8 @@ def _sweeps(results: Results) -> Findings:
         if key in ("C", "kappa_T"):
             found.values[key] = {"slope": _slope(values, lives)}
             ax.set(xscale="log", yscale="log", title=f"slope {_slope(values, lives):.3f}")
+            ax.set_xticks(values, map("{:g}".format, values))
+            ax.set_xticks([], minor=True)
     chi = [results["a", a].history[-1].min_chi_inter_fibre for a in SWEEPS["a"]]
     axes[4].plot(SWEEPS["a"], chi, "o-")
     axes[4].set(xlabel="a", ylabel=f"χ after {WINDOW:,} cycles")

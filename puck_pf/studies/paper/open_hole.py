@@ -1,10 +1,12 @@
 """D6b and D7: the hole at 90° under force, at three levels and in three sizes."""
 
+import numpy as np
+
 from puck_pf.report.document import new_figure
 from puck_pf.results.result import Result
 from puck_pf.studies.paper.cases import FORCES, Setup
 from puck_pf.studies.paper.coupons import runs_at, strength
-from puck_pf.studies.paper.findings import Findings, Results, Study, crossing, is_falling
+from puck_pf.studies.paper.findings import Findings, Results, Study, is_falling
 from puck_pf.studies.paper.panels import Panel, grid, stages
 
 DIAMETERS = (2.5, 4.0, 5.5)
@@ -13,13 +15,17 @@ DIAMETERS = (2.5, 4.0, 5.5)
 def _events(result: Result, static: Result) -> dict:
     history, summary = result.history, result.summary
     compliance = history["stiffness"][-1] / (summary.stiffness_ratio or 1) / history["stiffness"]
-    cracked = crossing(history["cycle"], history["max_phi_inter_fibre"], 0.5)
+
+    def first(rows: np.ndarray) -> float | None:
+        return float(history["cycle"][rows][0]) if rows.any() else None
+
+    cracked = first(history["max_phi_inter_fibre"] > 0.5)
     life = summary.cycles_to_failure
     return {
         "share of our static peak": history[-1].force / strength(static)["peak force, N"],
         "cycles to φ > 0.1": summary.cycles_to_onset,
         "cycles to φ > 0.5": cracked,
-        "cycles to C/C0 > 1.05": crossing(history["cycle"], compliance, 1.05),
+        "cycles to C/C0 > 1.05": first(compliance > 1.05),
         "life": life,
         "growth window": life - cracked if life and cracked else None,
     }
@@ -43,8 +49,9 @@ def _levels(results: Results) -> Findings:
     found = Findings({name: _events(results[name], results["static"]) for name in FORCES})
     found.paragraphs.append(
         "544, 466.327 and 388.6 N, which are 70, 60 and 50 % of the paper's static peak. Life is "
-        "C/C0 > 2, and the growth window runs from φ > 0.5 to it. Events other than onset and life "
-        "are interpolated between increments."
+        "C/C0 > 2, and the growth window runs from φ > 0.5 to it. Each event stands at the first "
+        "increment that shows it. A window of 0 means that φ passes 0.5 only in the final snap, "
+        "which is located to 0.2 % of the life; the paper has a stable stage there."
     )
     lives = [found.values[name]["life"] for name in reversed(FORCES)]
     found.mechanisms["life falls as the load grows"] = is_falling(lives)
