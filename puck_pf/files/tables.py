@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,8 @@ from puck_pf.files.sheets import Row, Sheet
 from puck_pf.files.text import check_file
 
 LONGEST_TITLE = 200  # rows
+_SUMMARY = r"(grand |sub ?)?totals?|sum|summe|mean|average|avg|median|std( dev)?|stdev"
+_LOST_NUMBER = r"(?i)[-+]?\d.*|nan|n/?a|#\S+[!?]|#n/a"
 
 
 @dataclass
@@ -40,19 +43,23 @@ class Table:
     ) -> list[np.ndarray]:
         """Columns of `cells` as numbers, with NaN where they are empty."""
         lines = [row.line for row in self.rows]
-        if not decimal:
-            everything = (
-                pair for cells in columns.values() for pair in zip(lines, cells, strict=True)
-            )
-            decimal = decimal_mark(everything, None if self.delimiter == ";" else ".")
+        numbered = {role: list(zip(lines, cells, strict=True)) for role, cells in columns.items()}
+        marks = dict.fromkeys(columns, decimal) if decimal else self._decimal_marks(numbered)
         arrays = []
         for role, cells in columns.items():
-            values = [np.nan if cell == "" else parse(cell, decimal) for cell in cells]
+            values = [np.nan if cell == "" else parse(cell, marks[role]) for cell in cells]
             if None in values:
                 row = values.index(None)
                 raise InputError(f"line {lines[row]}: '{cells[row]}' is not a number, for {role}")
             arrays.append(np.array(values, float))
         return arrays
+
+    def _decimal_marks(self, columns: dict[str, list[tuple[int, Cell]]]) -> dict[str, str]:
+        """One mark for the table; failing that, each column must prove its own."""
+        usual = None if self.delimiter == ";" else "."
+        with suppress(InputError):
+            return dict.fromkeys(columns, decimal_mark(chain(*columns.values()), usual))
+        return {role: decimal_mark(cells, None) for role, cells in columns.items()}
 
 
 @contextmanager
@@ -136,6 +143,10 @@ def _table(sheet: Sheet, index: int, matches: dict[str, list[int]]) -> Table:
             table.notes.append(f"Line {row.line} has no numbers, and was read as units.")
             for column, unit in enumerate(row.cells):
                 header[column] += f" {unit}"
+        elif words := [cell for cell in row.cells if re.fullmatch(_SUMMARY, _words(cell))]:
+            raise InputError(
+                f"line {row.line} is a '{words[0]}' of other rows, and no data: remove it"
+            )
         elif len(row.cells) > len(header):
             raise InputError(
                 f"line {row.line} has {len(row.cells)} cells under a header of {len(header)}. "
@@ -174,10 +185,11 @@ def find_column(sheets: list[Sheet], decimal: str | None) -> Table:
         if len(widths) > 1 or any(cell != "" for row in rows for cell in row.cells[:-1]):
             break
         for row in title:
-            if len(row.cells) == 1 and re.match(r"[-+]?\d", str(row.cells[0])):
+            if len(row.cells) == 1 and re.fullmatch(_LOST_NUMBER, str(row.cells[0])):
                 raise InputError(f"line {row.line}: '{row.cells[0]}' is not a number")
         header = [" ".join(map(str, title[-1].cells)) if title else ""] * max(widths)
-        notes = [f"Lines 1 to {title[-1].line} were read as a title."] if len(title) > 1 else []
+        words = f"The lines up to '{header[0]}' were read as a title, and not as loads."
+        notes = [words] if len(title) > 1 or re.search(r"\d", header[0]) else []
         return Table(header, rows, {"value": max(widths) - 1}, sheet.delimiter, notes)
     raise InputError(
         "expected one column of loads, or a header with level, R and cycles. If it has several "

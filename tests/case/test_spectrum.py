@@ -74,6 +74,7 @@ def test_a_history_as_people_save_it(tmp_path, text, keys):
         'sep=,\n"level","R","cycles"\n400.5,0.1,"1,000"\n-300,inf,20\n5,0,0\n',
         "level\tR\tcycles\nN\t-\t-\n400.5\t0.1\t1 000\n-300\tinf\t2e1\n",
         "level  R    cycles\n400.5  0.1  1000\n-300   inf  20\n",
+        "level;R;cycles\n400,5;0.1;1000\n-300;inf;20\n",
         None,
     ],
 )
@@ -106,7 +107,9 @@ def test_blocks_as_people_save_them(tmp_path, text):
         ("level,R,cycles\n400,0.1,\n", "line 2"),
         ("level,R,cycles\n400,0,1,5\n", "line 2 has 4 cells"),
         ("level;R;cycles\n400;0;1.000\n", "line 2.*decimal mark"),
-        ("level;R;cycles\n400.5;0,1;10\n", "one decimal mark"),
+        ("level;R;cycles\n400.5;0;10\n400,5;0;10\n", "one decimal mark"),
+        ("name,level,R,cycles\na,4,0,10\nTotal,4,0,10\n", "line 3 is a 'Total'"),
+        ("load\n#DIV/0!\n20\n30\n", "line 2.*not a number"),
         ("level,R,cycles\n", "no rows"),
         ("level,cycles\n400,5\n", "level, R and cycles"),
         ("10\n2O\n30\n", "line 2.*not a number"),

@@ -72,6 +72,7 @@ def test_other_units_are_converted_and_twins_are_told(tmp_path):
         ("4.05,0.1", ",", "line 4.*neither R"),
         ("-12,-120", "-120,", "line 5.*either extreme"),
         ("0,Runout", "0,maybe", "line 5.*'maybe'"),
+        ("d,-12", "Mean,-12", "line 5 is a 'Mean'"),
         ("Coupon", "N", "'N' and 'Cycles'"),
     ],
 )
