@@ -3,7 +3,7 @@
 import copy
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, Self
 
@@ -98,10 +98,12 @@ class Case(Section):
                 )
         return self
 
-    def warnings(self) -> list[str]:
-        """What a reader of this case's results must be told, whatever they turn out to be."""
+    def warnings(self, idle: Collection[str] = ()) -> list[str]:
+        """What a reader of this case's results must be told. `idle` channels had no part in them."""
         found = self.material.warnings() + self.specimen.warnings()
-        demonstration = [name for name in CHANNELS if self.material.channel(name).demonstration]
+        demonstration = [
+            n for n in CHANNELS if self.material.channel(n).demonstration and n not in idle
+        ]
         if self.is_cyclic and demonstration:
             found.append(
                 f"The fatigue constants of {' and '.join(demonstration)} are a demonstration set, "

@@ -188,6 +188,10 @@ class Specimen(Section):
                 "All plies share one in-plane displacement: there is no bending, no delamination "
                 "and no crack closure."
             )
+        if self.rollers and any(ply.angle % 90 for ply in self.plies):
+            found.append(
+                "Rollers are no symmetry for slanted fibres: their image would slant the other way."
+            )
         if not is_symmetric(self._runs()):
             found.append("The layup is unsymmetric and would bend; here it is held flat.")
         return found

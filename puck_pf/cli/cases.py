@@ -39,11 +39,15 @@ def run(
     from puck_pf.running import run as running
 
     folder = output or Path(f"{case_file.stem}-results")
-    early = case.warnings()  # a slip in the card is worth knowing before a long run
-    warn(early)
     warnings.simplefilter("ignore", running.UnfinishedWarning)
-    result = running.run(case, folder, resume=resume, overwrite=overwrite, progress=not quiet)
-    warn(warning for warning in result.summary.warnings if warning not in early)
+    result = running.run(
+        case,
+        folder,
+        resume=resume,
+        overwrite=overwrite,
+        progress=not quiet,
+        on_warning=lambda warning: warn([warning]),
+    )
     if not quiet:
         where = (
             f"Report: {folder / REPORT}" if case.output.report else f"Summary: {folder / SUMMARY}"

@@ -2,12 +2,14 @@
 
 import signal
 import warnings
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from puck_pf.case import Case
+from puck_pf.case.material import CHANNELS
 from puck_pf.errors import ConvergenceError, InputError
 from puck_pf.files.lock import locked
 from puck_pf.parallel import abort_on_bug, from_root, world
@@ -31,6 +33,7 @@ def run(
     resume: bool = False,
     overwrite: bool = False,
     progress: bool | None = None,
+    on_warning: Callable[[str], None] = lambda warning: None,
     comm: "Comm | None" = None,
 ) -> Result:
     """Solve a case. Under MPI every rank calls this, and gets the result.
@@ -44,6 +47,7 @@ def run(
         resume: Go on from that folder's checkpoint, if it has one.
         overwrite: Replace the results that the folder holds.
         progress: Whether to show it. By default it shows in a terminal or a notebook.
+        on_warning: Gets each of the summary's warnings, before the solve if it is known by then.
         comm: The MPI communicator; by default, all ranks.
 
     Raises:
@@ -62,12 +66,18 @@ def run(
             simulation = Simulation(case, comm=comm)
         else:
             simulation, recorder = _open(case, Path(output), resume, overwrite, comm, stack)
+        early = [*case.warnings(idle=CHANNELS), *simulation._notes]
+        for warning in early:
+            on_warning(warning)
         _solve(simulation, recorder, signals, progress if comm.rank == 0 else False)
         result = recorder.finish() if recorder else simulation.result()
         if recorder and case.output.report:
             result = replace(result, summary=from_root(comm, lambda: write_report(result)))
         if result.summary.status == "interrupted":
             signals[:] = fatal.intersection(signals)
+    for warning in result.summary.warnings:
+        if warning not in early:
+            on_warning(warning)
     if result.summary.status in ("interrupted", "not_converged") and comm.rank == 0:
         warnings.warn(f"the run ended early: {result.summary.status}", UnfinishedWarning, 2)
     return result
@@ -94,7 +104,7 @@ def _open(
     held, resumes = from_root(comm, lock)
     simulation = Simulation(case, comm=comm)
     if not held:
-        simulation._warnings.append("This file system has no locks: a second run could write here.")
+        simulation._notes.append("This file system has no locks: a second run could write here.")
     if not resumes:
         from_root(comm, lambda: layout.remove(folder, layout.EVERYTHING))
     return simulation, Recorder(simulation, folder, resume=resumes)

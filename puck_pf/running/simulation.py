@@ -53,7 +53,7 @@ class Simulation:
         part = on_root(self.comm, lambda: build_part(case))
         notes, self._fingerprint = self.comm.bcast(part and (part.warnings, part.fingerprint()))
         counted = [note for programme in self._programmes if programme for note in programme.notes]
-        self._warnings = [*case.warnings(), *notes, *counted]
+        self._notes = [*notes, *counted]
         self._solver = StaggeredSolver(Domain(self.comm, part), case)
         self._stepper = Stepper(self._solver, Progress(), case)
         self._signals: list[int] = []
@@ -126,7 +126,22 @@ class Simulation:
         unused = [
             f"PETSc has not used solver.petsc.{key}." for key in self._solver.unused_options()
         ]
-        return [*self._warnings, *self._stepper.progress.warnings, *unused]
+        progress = self._stepper.progress
+        return [
+            *self.case.warnings(self._idle_channels()),
+            *self._notes,
+            *progress.warnings,
+            *unused,
+        ]
+
+    def _idle_channels(self) -> list[str]:
+        """Those that never tired in a specimen that the other channel broke."""
+        if not (self._states and self._stepper.progress.failure):
+            return []
+        last = self._states[-1]
+        mode = governing_mode(last.max_phi_fibre, last.max_phi_inter_fibre)
+        others = [name for name in CHANNELS if mode not in (name, "none")]
+        return [name for name in others if not getattr(last, f"max_kappa_{name}")]
 
     def fields(self) -> Fields:
         """The present fields of the whole mesh. It gathers them on every rank, so it does not scale."""

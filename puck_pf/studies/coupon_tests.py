@@ -59,7 +59,7 @@ class CouponTests:
 
 
 def read_tests(
-    path: Path,
+    path: str | Path,
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
     R: float | None = None,
@@ -77,6 +77,7 @@ def read_tests(
             raise InputError(f"a column cannot have the role '{role}'. {suggest(role, COLUMNS)}")
     if decimal not in (None, ".", ","):
         raise InputError(f"decimal must be '.' or ',', not '{decimal}'")
+    path = Path(path)
     with reading(path):
         sheets = read_sheets(path)
         table = find_table(sheets, COLUMNS, [["max", "min", "stress"], ["cycles"]], columns)

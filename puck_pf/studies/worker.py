@@ -1,10 +1,10 @@
 """A process that runs the cases it is handed, one on each line of its input, until that ends."""
 
+import io
 import json
 import os
 import queue
 import signal
-import sys
 import threading
 import warnings
 from contextlib import suppress
@@ -44,7 +44,8 @@ def serve() -> None:
     tasks: queue.SimpleQueue[Task] = queue.SimpleQueue()
 
     def listen() -> None:
-        for line in sys.stdin:
+        # Unbuffered: a buffer's lock, held by this thread, would crash the interpreter's exit.
+        for line in io.FileIO(0, closefd=False):
             tasks.put(Task(*json.loads(line)))
         signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
 
@@ -61,4 +62,4 @@ def serve() -> None:
 
 if __name__ == "__main__":
     serve()
-    os._exit(0)  # the listener may still hold the input, on which a normal exit would wait
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # let MPI give back its shared memory

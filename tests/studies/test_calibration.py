@@ -99,4 +99,6 @@ def test_the_written_card_gives_the_tests_lives_in_the_solver(tmp_path):
     result = summary(coupon)
     assert result.cycles_to_failure == pytest.approx(first_latch(90, 24, 0.1, TRUTH), rel=1e-3)
     assert "t.csv" in coupon.material.inter_fibre.fitted_to
-    assert not any("inter_fibre are a demonstration" in warning for warning in result.warnings)
+    assert result.warnings == []
+    along = summary(coupon.with_changes({"specimen.angle": 0, "step.force": 3000}))
+    assert "constants of fibre are a demonstration" in along.warnings[0]

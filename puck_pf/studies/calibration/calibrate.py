@@ -69,7 +69,7 @@ class Calibration:
             )
             if name in self.fit.held:
                 words = f"held: {self.fit.held[name]}"
-            rows.append((name, f"{getattr(self.fit.constants, name):<10.4g} {words}"))
+            rows.append((name, f"{getattr(self.fit.constants, name):<10.4g} ({words})"))
         fitted, predicted = self._failures("fitted"), self._failures("predicted")
         runouts = int((self.uses == "fitted").sum() - fitted.sum())
         rows.append(

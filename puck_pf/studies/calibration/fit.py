@@ -59,7 +59,7 @@ def fit(lives: Lives, card: Channel) -> Fit:
     levels, ratios = len(set(failed.levels())), len(set(failed.coupons.r.round(2)))
     held = {"kappa_T": "a life cannot tell it from C", "a": "a life can hardly tell it from p"}
     if ratios < 2:
-        held["beta_mean"] = "it needs failures at several R"
+        held["beta_mean"] = "it needs failures at several R, of which R and 1/R are one"
     # Each constant needs a stress level of its own.
     free = [name for name in ("C", "p", "beta_mean", "F_th") if name not in held]
     held |= dict.fromkeys(free[levels:], f"the failures lie at only {levels} stress level(s)")
@@ -77,7 +77,7 @@ def fit(lives: Lives, card: Channel) -> Fit:
             break
         held[free.pop()] = "these lives cannot tell it from the others"
     intervals = _intervals(solution, free, scatter, len(failed.decades))
-    return Fit(_constants(start, free, solution.x), intervals, held, scatter)
+    return Fit(_constants(start, free, solution.x.round(9)), intervals, held, scatter)
 
 
 def _constants(start: Channel, free: list[str], x: Floats) -> Channel:
