@@ -53,6 +53,8 @@ def _outcome(result: Result) -> str:
             f"The specimen did not fail{after}. Its last ramp carried {shown(summary.peak_force or 0)} N, "
             f"and left {left} of its stiffness."
         )
+    if step.kind == "static" and not summary.peak_force:
+        return "The specimen broke in its first increment, so no peak was found."
     if step.kind == "static":
         after = f" after {cycles} cycles" if summary.cycles else ""
         sense = " in compression" if (summary.displacement_at_peak or 0) < 0 else ""

@@ -49,11 +49,11 @@ def _load(stepper: Stepper, target: Load) -> None:
 
     _note_peak(stepper)
     if target.control == "force" and goal <= start * (1 + FORCE_GAP * tolerance):
-        return _accept(stepper, at(goal), converged=True)
+        return _accept(stepper, at(goal))
     limit = solver.elastic_limit(sign, target.reversal)
     if not fixed and min(JUST_BELOW * limit, goal) > start * (1 + (1e-6 if limit < goal else 0)):
         progress.stride = tolerance
-        return _accept(stepper, at(min(JUST_BELOW * limit, goal)), converged=True)
+        return _accept(stepper, at(min(JUST_BELOW * limit, goal)))
 
     first_latch = None if solver.has_open_latch() else sign * limit * K
     scale, stride = max(start, 0.01 * progress.reach), max(progress.stride, tolerance)
@@ -75,21 +75,21 @@ def _load(stepper: Stepper, target: Load) -> None:
     progress.stride = min(stride * growth, LONGEST_STRIDE * tolerance)
     if first_latch and solver.has_open_latch():
         progress.first_latch_force = abs(first_latch)
-    return _accept(stepper, at(size), converged)
+    return _accept(stepper, at(size))
 
 
-def _accept(stepper: Stepper, load: Load, converged: bool) -> None:
+def _accept(stepper: Stepper, load: Load) -> None:
     solver = stepper.solver
     dropped = abs(solver.stiffness * load.level) < stepper.progress.ramp_peak / 2
     if dropped and len(solver.plies) > 1:  # a laminate can shed load by matrix cracks, and recover
         dropped = solver.max_phi("fibre") > ONSET
     stepper.accept(load, load_dropped=dropped)
-    if converged:  # a state in the middle of a snap is no equilibrium
-        _note_peak(stepper)
+    _note_peak(stepper)
 
 
 def _note_peak(stepper: Stepper) -> None:
     progress = stepper.progress
+    # A broken state was stopped in the middle of its snap, and is no equilibrium.
     if abs(stepper.force) > progress.ramp_peak and not stepper.solver.is_broken:
         progress.ramp_peak = abs(stepper.force)
         if stepper.step.kind == "static":

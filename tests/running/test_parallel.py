@@ -101,3 +101,22 @@ def test_a_launcher_of_another_mpi_is_detected(tmp_path):
     foreign = os.environ | {"OMPI_COMM_WORLD_SIZE": "2", "OMPI_COMM_WORLD_RANK": "0"}
     assert "another MPI" in cli("run", path, "-o", tmp_path / "out", env=foreign, status=1).stderr
     assert not (tmp_path / "out").exists()
+
+
+def test_an_exact_hold_sees_the_closed_cells_of_other_ranks(tmp_path):
+    path = write(small("cnt", 90, changes=LITERAL), tmp_path / "a.toml")
+    script = f"""
+import numpy as np, puck_pf
+simulation = puck_pf.Simulation(puck_pf.Case.from_toml({str(path)!r}))
+cells, field = simulation._solver.channels[1]
+latch = np.random.default_rng(0).random(simulation.cells) < 0.8
+mine = latch[simulation._solver.domain.cell_ids]
+cells.trial = cells.trial._replace(latch=mine, history=1.0 * mine)
+field.solve()
+fields = simulation.fields()
+held = np.isin(np.arange(len(fields.mesh.points)), fields.mesh.cells[~latch])
+assert np.array_equal(fields["phi_inter_fibre"] == 0, held)
+"""
+    subprocess.run(
+        [BIN / "mpirun", "-n", "2", sys.executable, "-c", script], check=True, timeout=120
+    )

@@ -178,3 +178,12 @@ def test_a_notched_spectrum_matches_its_blocks_as_steps(tmp_path):
     stepped = summary(small("oht", 90, *blocks * 200))
     assert spectrum.status == stepped.status == "failed"
     assert spectrum.cycles_to_failure == pytest.approx(stepped.cycles_to_failure, rel=0.02)
+
+
+def test_later_steps_keep_the_first_ramp_s_stiffness_as_their_reference():
+    steps = [fatigue(3000, displacement=0.04, failure_stiffness_ratio=0.01)] * 2
+    result = puck_pf.run(small("cnt", 0, *steps))
+    stiffness = result.history["stiffness"]
+    began = stiffness[result.history["cycle"] == 0][-1]
+    assert stiffness[result.history["step"] == 1][-1] < 0.98 * began
+    assert result.summary.stiffness_ratio == pytest.approx(stiffness[-1] / began)

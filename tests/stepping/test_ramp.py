@@ -3,6 +3,7 @@ import pytest
 from support import CARD, case, efforts, laminate, plain, ply_stress, small, static, summary
 
 import puck_pf
+from puck_pf.report.narrative import story
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -122,3 +123,18 @@ def test_a_cross_ply_outlives_its_matrix_cracks_and_breaks_with_its_fibres():
 def test_a_layup_of_one_angle_is_the_single_ply():
     stack, single = summary(small("oht", "[30_3/-150]s")), summary(small("oht", 30))
     assert (stack.peak_force, stack.passes) == (single.peak_force, single.passes)
+
+
+def test_a_laminate_that_sheds_half_its_load_by_matrix_cracks_has_not_failed():
+    result = puck_pf.run(plain("[0/90_30]s"))
+    cracked = result.history[int(np.argmax(result.history["max_phi_inter_fibre"] > 0.5))]
+    assert cracked.force < result.summary.peak_force / 2
+    assert result.summary.max_phi_fibre > 0.1 > cracked.max_phi_fibre
+
+
+def test_a_state_in_the_middle_of_a_snap_is_no_peak():
+    result = puck_pf.run(
+        plain(90, changes={"solver.load_increment": 1.0, "material.inter_fibre.Gc": 100})
+    )
+    assert (result.summary.failure, result.summary.peak_force) == ("broken", None)
+    assert "in its first increment" in story(result)[0]
