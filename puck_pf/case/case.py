@@ -109,6 +109,12 @@ class Case(Section):
                 f"The fatigue constants of {' and '.join(demonstration)} are a demonstration set, "
                 "fitted to no test. A life that depends on them is no prediction."
             )
+        found += [
+            f"material.{name}.C = 0, so that channel never tires: a life that it would end comes "
+            "out too long."
+            for name in CHANNELS
+            if self.is_cyclic and self.material.channel(name).C == 0
+        ]
         if self.specimen.kind in ("cnt", "mesh"):
             found.append(
                 "Strength at a sharp notch or slit comes out too high, which is unsafe: the length "

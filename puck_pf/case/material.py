@@ -97,20 +97,25 @@ class Material(Section):
         for key in ("E1", "E2", "G12"):
             value = getattr(self, key)
             if value < (1000 if key == "E1" else 100) or value > 2e6:
-                unit = "GPa" if value < 1000 else "Pa"
+                unit = "GPa" if value < 1000 else "psi or kPa" if value < 5e8 else "Pa"
                 found.append(f"material.{key} = {value:g} looks like {unit}; moduli are in MPa.")
         for key in ("R1t", "R1c", "R2t", "R2c", "R12"):
             value = getattr(self, key)
             if value < (10 if key.startswith("R1") and key != "R12" else 1) or value > 2e4:
-                unit = "GPa" if value < 10 else "Pa"
+                unit = "GPa" if value < 10 else "psi or kPa" if value < 5e6 else "Pa"
                 found.append(f"material.{key} = {value:g} looks like {unit}; strengths are in MPa.")
         if self.E2 > self.E1:
             found.append("material.E2 exceeds E1, which is the modulus along the fibres.")
-        if self.inter_fibre.Gc > 20:
+        if not 0.1 <= self.nu12 <= 0.6:
             found.append(
-                f"material.inter_fibre.Gc = {self.inter_fibre.Gc:g} looks like J/m²; "
-                "it is in N/mm, that is kJ/m²."
+                f"material.nu12 = {self.nu12:g} is unusual: it is the major Poisson ratio, which "
+                "is about 0.3 in most plies."
             )
+        for name, most in (("fibre", 2000), ("inter_fibre", 20)):
+            if (Gc := self.channel(name).Gc) > most:
+                found.append(
+                    f"material.{name}.Gc = {Gc:g} looks like J/m²; it is in N/mm, that is kJ/m²."
+                )
         return found
 
 

@@ -35,7 +35,7 @@ Columns = Annotated[
     typer.Option(
         "--column",
         metavar="ROLE=NAME",
-        help="Name a column of the tests. Roles: max, min, stress, R, cycles, runout, name.",
+        help="Name a column of the tests. Roles: max, min, stress, R, cycles, runout, failed, name.",
     ),
 ]
 Decimal = Annotated[str | None, typer.Option(help="The tests' decimal mark, if it is ambiguous.")]

@@ -13,6 +13,7 @@ _OTHER = {".": ",", ",": "."}
 
 def _tidy(text: str) -> str:
     text = re.sub(r"(?<=\d)[\s'’_](?=\d{3}(?!\d))", "", text.strip().lower())
+    text = re.sub(r"(?<=[\d.])d(?=[-+]\d+$)", "e", text)  # Fortran's double precision
     return re.sub(r"^([-+])\s+", r"\1", re.sub("[−–]", "-", text).replace("∞", "inf"))
 
 

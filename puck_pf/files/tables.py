@@ -13,6 +13,7 @@ from puck_pf.errors import InputError
 from puck_pf.files.numbers import Cell, decimal_mark, looks_numeric, parse
 from puck_pf.files.sheets import Row, Sheet
 from puck_pf.files.text import check_file
+from puck_pf.files.units import Unit, find_unit
 
 LONGEST_TITLE = 200  # rows
 _SUMMARY = r"(grand |sub ?)?totals?|sum|summe|mean|average|avg|median|std( dev)?|stdev"
@@ -37,6 +38,14 @@ class Table:
         """A column; all empty if the table lacks it."""
         index = self.columns.get(role, len(self.header))
         return [row.cells[index] if index < len(row.cells) else "" for row in self.rows]
+
+    def name(self, role: str) -> str:
+        """A column's name, with what a row of units adds to it."""
+        return self.header[self.columns[role]].strip()
+
+    def unit(self, role: str) -> Unit | None:
+        """The unit that a column's name gives."""
+        return find_unit(words_of(self.name(role)))
 
     def numbers(
         self, columns: Mapping[str, Sequence[Cell]], decimal: str | None
@@ -74,9 +83,9 @@ def reading(path: Path) -> Iterator[None]:
         ) from None
 
 
-def _words(name: Cell) -> str:
-    """A column's name in lower case, with single spaces for all punctuation."""
-    return " ".join(re.findall(r"[^\W_]+", str(name).lower()))
+def words_of(name: Cell) -> str:
+    """A column's name in lower case, with single spaces for all punctuation but %."""
+    return " ".join(re.findall(r"[^\W_]+|%", str(name).lower()))
 
 
 def find_table(
@@ -93,7 +102,7 @@ def find_table(
         required: Groups of roles.
         named: By role, the name that the user gave for its column.
     """
-    exact = {role: re.escape(_words(name)) for role, name in (named or {}).items()}
+    exact = {role: re.escape(words_of(name)) for role, name in (named or {}).items()}
     required = [*required, *([role] for role in exact)]
     found = []
     for sheet in sheets:
@@ -105,7 +114,22 @@ def find_table(
     if len(found) > 1 and found[0][0].name:
         names = ", ".join(sheet.name for sheet, _, _ in found)
         raise InputError(f"the sheets {names} all hold a table: keep one")
-    return _table(*found[0]) if found else None
+    if not found:
+        return None
+    table = _table(*found[0])
+    for role in table.columns.keys() - exact.keys():  # a row of units can change what a name means
+        if not re.fullmatch(patterns[role], words_of(table.name(role))):
+            raise InputError(
+                f"the column '{table.name(role)}' is in a unit that is not known for {role}: convert it"
+            )
+    return table
+
+
+def widest_row(sheets: list[Sheet]) -> str:
+    """For a message: the line that is most likely the header."""
+    rows = (row for sheet in sheets[:1] for row in sheet.rows[:20])
+    widest = max(rows, key=lambda row: len(row.cells), default=None)
+    return f" Line {widest.line} has: {', '.join(map(str, widest.cells))}." if widest else ""
 
 
 def _matches(
@@ -115,7 +139,7 @@ def _matches(
     matches: dict[str, list[int]] = {role: [] for role in (*exact, *patterns)}
     for column, cell in enumerate(row.cells):
         for role in matches:
-            if re.fullmatch(exact[role] if role in exact else patterns[role], _words(cell)):
+            if re.fullmatch(exact[role] if role in exact else patterns[role], words_of(cell)):
                 matches[role].append(column)
                 break
     return matches
@@ -143,7 +167,7 @@ def _table(sheet: Sheet, index: int, matches: dict[str, list[int]]) -> Table:
             table.notes.append(f"Line {row.line} has no numbers, and was read as units.")
             for column, unit in enumerate(row.cells):
                 header[column] += f" {unit}"
-        elif words := [cell for cell in row.cells if re.fullmatch(_SUMMARY, _words(cell))]:
+        elif words := [cell for cell in row.cells if re.fullmatch(_SUMMARY, words_of(cell))]:
             raise InputError(
                 f"line {row.line} is a '{words[0]}' of other rows, and no data: remove it"
             )
@@ -165,7 +189,9 @@ def _is_numbers(row: Row) -> bool:
 
 def find_column(sheets: list[Sheet], decimal: str | None) -> Table:
     """The one column of numbers, as the role `value`. A column of times beside it is left out."""
-    timed = find_table(sheets, {"time": r"(time|t|index|zeit)( m?s| sec)?"}, [["time"]])
+    timed = find_table(
+        sheets, {"time": r"(time|t|index|zeit)( (in )?(m?s|sec|seconds|min|h))?"}, [["time"]]
+    )
     if timed and len(others := [i for i, name in enumerate(timed.header) if name.strip()]) == 2:
         timed.columns["value"] = next(i for i in others if i != timed.columns["time"])
         return timed

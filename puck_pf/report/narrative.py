@@ -92,6 +92,14 @@ def _milestones(result: Result) -> list[str]:
 
 def _mechanism(result: Result) -> str:
     summary = result.summary
+    # A uniform fibre crack sheds half the load before its φ reaches 0.5.
+    if summary.governing_mode != "fibre" and summary.max_phi_fibre > 0.1:
+        verb = "have begun to break" if summary.failure is None else "were breaking when it failed"
+        return (
+            f"The fibres {verb}: their φ is {summary.max_phi_fibre:.2f}, and that between them "
+            f"{summary.max_phi_inter_fibre:.2f}. The governing mode reads {summary.governing_mode}, "
+            "because it names the fibres only above 0.5."
+        )
     if summary.governing_mode == "none":
         return "No crack has formed."
     if summary.governing_mode == "fibre":

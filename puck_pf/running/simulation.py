@@ -16,6 +16,7 @@ from puck_pf.case.spectrum import read_programme
 from puck_pf.errors import ConvergenceError
 from puck_pf.parallel import abort_on_bug, from_root, on_root, world
 from puck_pf.part import build_part
+from puck_pf.physics.fatigue import overrated_strengths
 from puck_pf.results.crack import crack_angle, governing_mode
 from puck_pf.results.fields import Fields, Piece, join
 from puck_pf.results.history import History, State
@@ -53,7 +54,7 @@ class Simulation:
         part = on_root(self.comm, lambda: build_part(case))
         notes, self._fingerprint = self.comm.bcast(part and (part.warnings, part.fingerprint()))
         counted = [note for programme in self._programmes if programme for note in programme.notes]
-        self._notes = [*notes, *counted]
+        self._notes = [*overrated_strengths(case.material), *notes, *counted]
         self._solver = StaggeredSolver(Domain(self.comm, part), case)
         self._stepper = Stepper(self._solver, Progress(), case)
         self._signals: list[int] = []

@@ -77,9 +77,11 @@ def _next_stretch(stepper: Stepper, table: Cycles, programme: Programme, end: fl
     row = min(int(np.searchsorted(ends, done + 1e-9 * table.count.min(), "right")), len(table) - 1)
     negligible = MIXED * resolution(stepper)
 
-    if len(table) == 1 or not programme.ordered or (row == 0 and period <= negligible):
+    if len(table) == 1 or (row == 0 and period <= negligible):
         return [0, len(table), end]
-    if row == 0 and repeat and isinstance(stepper.settings.cycle_block, str):
+    # In the first repeat, a load that is yet to come may raise H in the cells that are open.
+    may_rest = row == 0 and (repeat or not solver.has_open_latch())
+    if may_rest and isinstance(stepper.settings.cycle_block, str):
         load = table.envelope(stepper.step.control)
         rates = solver.fatigue_rates(table, load.displacement(solver.stiffness))
         rest = min(solver.cycles_at_rest(load, rates), end - progress.cycle)

@@ -13,9 +13,10 @@ from puck_pf.case.steps import other_extreme
 from puck_pf.errors import InputError
 from puck_pf.files.numbers import Cell
 from puck_pf.files.sheets import read_sheets
-from puck_pf.files.tables import Table, find_table, reading
+from puck_pf.files.tables import Table, find_table, reading, widest_row, words_of
+from puck_pf.files.units import unit_pattern
 
-_UNIT = r"( (in )?([kmg]?pa|[kp]si|n mm[2²]))?"
+_UNIT = unit_pattern("stress")
 _STRESS = "(stress|sigma|s|σ)"
 COLUMNS = {
     "max": rf"(max(imum)? ?{_STRESS}?|{_STRESS} ?max(imum)?){_UNIT}",
@@ -24,11 +25,17 @@ COLUMNS = {
     "R": R_COLUMN,
     "cycles": CYCLES_COLUMN,
     "runout": r"(is )?(run ?outs?|censored|survived)( .*)?",
-    "name": r"(coupon|specimen|sample|test)( id| no| name| number)?|id|name",
+    "failed": r"(is )?(failed|failure|broken?|fractured)( y(es)? no?)?",
+    "name": r"(coupon|specimen|sample|test|id|name)( id| no| name| number)*",
 }
-_MEGAPASCALS = {"gpa": 1e3, "kpa": 1e-3, "pa": 1e-6, "ksi": 6.894757, "psi": 6.894757e-3}
-_YES = r"run[- ]?out|r/?o|yes|y|true|x|1(\.0)?"
-_NO = r"|no|n|false|0(\.0)?|-|fail(ed|ure)?"
+_YES = r"run ?out|r ?o|yes|y|true|x|1( 0)?"
+_NO = r"no|n|none|false|0( 0)?"
+_RAN_OUT = (
+    r"^r ?o$|(?<!no )(?<!not )(?<!not a )\brun ?out|\b(did not|didn t|not|no) (fail|br[eo])"
+    r"|\b(unbroken|unfailed|survived|suspended|censored|durchläufer)\b"
+)
+_STOPPED = r"\b(stopped|aborted|interrupted|discontinued|terminated|invalid)\b"
+_STATIC_CYCLES = (0.25, 0.5, 1)  # how labs count the one loading of a static test
 
 
 class CouponTest(NamedTuple):
@@ -82,15 +89,11 @@ def read_tests(
         sheets = read_sheets(path)
         table = find_table(sheets, COLUMNS, [["max", "min", "stress"], ["cycles"]], columns)
         if table is None:
-            rows = (row for sheet in sheets[:1] for row in sheet.rows[:20])
-            widest = max(rows, key=lambda row: len(row.cells), default=None)
-            seen = (
-                f" Line {widest.line} has: {', '.join(map(str, widest.cells))}." if widest else ""
-            )
             raise InputError(
                 f"no header names {', '.join((columns or {}).values()) or 'a stress and the cycles'}."
-                f"{seen} Name the columns as in --column max=NAME --column cycles=NAME; the roles "
-                f"are {', '.join(COLUMNS)}."
+                f"{widest_row(sheets)} Stresses must be the cycle's extremes, and cycles whole counts. "
+                "If they are, name the columns as in --column max=NAME --column cycles=NAME; the "
+                f"roles are {', '.join(COLUMNS)}."
             )
         tests = _tests(table, decimal, R)
     lives = [test for test in tests if test.r is not None]
@@ -110,35 +113,70 @@ def _tests(table: Table, decimal: str | None, default_R: float | None) -> list[C
     ]
     numbers = dict(zip(cells, table.numbers(cells, decimal), strict=True))
     for role in table.columns.keys() & {"max", "min", "stress"}:
-        name = table.header[table.columns[role]]
-        if unit := re.search(rf"(?<![a-z])({'|'.join(_MEGAPASCALS)})\b", name.lower()):
-            numbers[role] *= _MEGAPASCALS[unit[1]]
-            table.notes.append(f"'{name}' was converted to MPa.")
+        unit = table.unit(role)
+        if "%" in table.name(role) or (unit and unit.quantity != "stress"):
+            raise InputError(f"the column '{table.name(role)}' is no stress: convert it to MPa")
+        if unit and unit.size != 1:
+            numbers[role] *= unit.size
+            table.notes.append(f"'{table.name(role)}' was converted to MPa.")
 
     tests = []
-    texts = (table.cells(role) for role in ("name", "runout", "cycles"))
-    for index, (row, name, flag, life) in enumerate(zip(table.rows, *texts, strict=True)):
+    texts = (table.cells(role) for role in ("name", "runout", "failed", "cycles"))
+    for index, (row, name, *marks) in enumerate(zip(table.rows, *texts, strict=True)):
         high, low, stress, R, cycles = (float(numbers[role][index]) for role in cells)
-        words = [str(cell).lower() for cell in row.cells]
+        remarks = [
+            words_of(cell) for i, cell in enumerate(row.cells) if i != table.columns.get("name")
+        ]
         try:
-            if not re.fullmatch(f"{_YES}|{_NO}", str(flag), re.I):
-                raise ValueError(f"'{flag}' says neither that it ran out nor that it failed")
-            runout = bool(
-                re.fullmatch(_YES, str(flag), re.I)
-                or re.search(r"^[>≥]|\+$", str(life))
-                or any(re.match(r"run[- ]?out", word) for word in words)
-            )
-            if "static" in words or 0 <= cycles <= 1:
-                level, r = _strength(high, low, stress), None
-            elif not 1 < cycles < math.inf:
-                raise ValueError("it has no number of cycles, and is not marked static")
+            _check_level(high, low, stress)
+            if _is_static(cycles, R, marked="static" in map(words_of, row.cells)):
+                level, r, runout = _strength(high, low, stress), None, False
             else:
                 level, r = _cycle(high, low, stress, R, default_R)
+                runout = _ran_out(table, remarks, *marks)
+                if not runout and (stopped := re.search(_STOPPED, " ".join(remarks))):
+                    table.notes.append(
+                        f"Line {row.line} says '{stopped[0]}', and counts as a failure. "
+                        "If it is none, mark it 'runout'."
+                    )
         except ValueError as error:
             raise InputError(f"line {row.line}: {error}") from None
         label = name if isinstance(name, str) else f"{name:.15g}"
         tests.append(CouponTest(row.line, label, level, r, cycles, runout))
     return tests
+
+
+def _check_level(high: float, low: float, stress: float) -> None:
+    extremes = [value for value in (high, low) if math.isfinite(value)]
+    agrees = any(math.isclose(stress, value, rel_tol=0.02) for value in extremes)
+    if extremes and math.isfinite(stress) and not agrees:
+        raise ValueError(
+            f"its level, {stress:g}, is neither its greatest stress nor its least. "
+            "Rename the column that is no stress"
+        )
+
+
+def _is_static(cycles: float, R: float, *, marked: bool) -> bool:
+    if marked and cycles > 1:
+        raise ValueError(f"it is marked static, but has {cycles:g} cycles")
+    if marked or cycles in _STATIC_CYCLES or (cycles == 0 and math.isnan(R)):
+        return True
+    if cycles < 1:
+        raise ValueError(f"{cycles:g} is no number of cycles: they must be whole counts")
+    if not math.isfinite(cycles):
+        raise ValueError("it has no number of cycles, and is not marked static")
+    return False
+
+
+def _ran_out(table: Table, remarks: list[str], runout: Cell, failed: Cell, life: Cell) -> bool:
+    """By either of the two columns that can say so, by a life such as >1e7, or by a remark."""
+    if re.search(r"^[>≥]|\+$", str(life)) or any(re.search(_RAN_OUT, text) for text in remarks):
+        return True
+    if not re.fullmatch(f"{_YES}|{_NO}|fail(ed|ure)?|", words_of(runout)):
+        raise ValueError(f"'{runout}' says neither that it ran out nor that it failed")
+    if "failed" in table.columns and "runout" not in table.columns and not words_of(failed):
+        raise ValueError(f"its '{table.name('failed')}' is empty: write yes or no")
+    return bool(re.fullmatch(_YES, words_of(runout)) or re.fullmatch(_NO, words_of(failed)))
 
 
 def _strength(*stresses: float) -> float:

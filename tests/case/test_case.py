@@ -165,13 +165,22 @@ def test_a_card_without_fatigue_constants_serves_static_steps_only():
         static_only.with_changes({"step": [fatigue(force=1)]})
 
 
-@pytest.mark.parametrize(("factor", "unit"), [(1e-3, "GPa"), (1e6, "like Pa")])
+@pytest.mark.parametrize(("factor", "unit"), [(1e-3, "GPa"), (1e3, "kPa"), (1e6, "like Pa")])
 def test_moduli_in_other_units_are_warned_of(factor, unit):
     card = Material.from_card(
         "IM7-8552", **{k: getattr(CARD, k) * factor for k in ("E1", "E2", "G12")}
     )
     assert [unit in warning for warning in card.warnings()] == [True] * 3
     assert not CARD.warnings() + Material.from_card("IM7-977-3").warnings()
+
+
+@pytest.mark.parametrize(
+    ("slip", "words"),
+    [({"nu12": 3.2}, "Poisson"), ({"nu12": 0.017}, "major"), ({"fibre": {"Gc": 106300}}, "J/m²")],
+)
+def test_other_slips_in_a_card_are_warned_of(slip, words):
+    (warning,) = Material.from_card("IM7-8552", **slip).warnings()
+    assert words in warning
 
 
 def test_warnings_that_the_model_asks_for():

@@ -40,11 +40,37 @@ def test_counted_cycles_add_up_to_the_path_of_the_load(tmp_path, loads):
     assert (np.abs(found.r) <= 1).all()
 
 
+@pytest.mark.parametrize("repeats", [1, 2])
+def test_counted_cycles_keep_the_order_of_their_larger_loads(tmp_path, repeats):
+    found = read(tmp_path, "0\n2\n0\n2\n0\n9\n0\n-5\n0\n3\n0\n", repeats=repeats)
+    levels = list(dict.fromkeys(found.level))
+    assert (levels[:2], levels[-1]) == ([2, 9], 3)
+
+
+@pytest.mark.parametrize(
+    ("text", "keys", "note"),
+    [
+        ("Force (daN),R,cycles\n4,0,5\n", {}, "is 1 N"),
+        ("level,R,cycles\nkN,-,-\n4,0,5\n", {}, "'level kN'"),
+        ("Load (%),R,cycles\n4,0,5\n", {}, "is 1 N"),
+        ("Displacement (µm)\n4\n5\n", {"control": "displacement"}, "is 1 mm"),
+        ("Displacement\n4\n5\n", {"scale": 2}, "control = 'force'"),
+        ("Level,Stress,R,cycles\n1,40,0,5\n", {}, "'Stress' was not used"),
+        ("level,R,cycles\n4,0,5\n0,0,10\n", {}, "Line 3 has no load"),
+        ("Force (kN),R,Number of cycles\n4,0,5\n", {"scale": 1000}, None),
+        ("Max load in N,R,n\n4,0,5\n", {}, None),
+    ],
+)
+def test_what_may_be_misread_is_told(tmp_path, text, keys, note):
+    notes = read(tmp_path, text, **keys).notes
+    assert note in notes[-1] if note else notes == ()
+
+
 def test_classes_keep_the_damage_and_the_extremes_of_a_long_history(tmp_path):
     loads = np.random.default_rng(1).normal(30, 20, 30_000)
     found = read(tmp_path, "\n".join(map(str, loads)))
     exact = sum(count * span**3 for span, count in rainflow.count_cycles(loads))
-    assert len(found.level) < 800
+    assert len(set(zip(found.level, found.r, strict=True))) < 800
     assert sum(n * span**3 for span, n in ranges(found).items()) == pytest.approx(exact, rel=2e-3)
     assert found.level.max() == pytest.approx(loads.max())
 
@@ -59,6 +85,7 @@ def test_classes_keep_the_damage_and_the_extremes_of_a_long_history(tmp_path):
         ('"10"\n"112,5"\n"-3"\n', {}),
         ("Time (s);Load\n0;10\n0,5;112,5\n1;-3\n", {"encoding": "utf-16"}),
         ("a,b,c\n1,10,2\n1,112.5,2\n1,-3,2\n", {"column": "B"}),
+        ("1.0D+01\n1.125D+02\n-3.0D+00\n", {}),
         ("# rig 2\n  1e1 \n# pause\n+112.50\n-3\n", {}),
     ],
 )
@@ -110,6 +137,12 @@ def test_blocks_as_people_save_them(tmp_path, text):
         ("level;R;cycles\n400.5;0;10\n400,5;0;10\n", "one decimal mark"),
         ("name,level,R,cycles\na,4,0,10\nTotal,4,0,10\n", "line 3 is a 'Total'"),
         ("load\n#DIV/0!\n20\n30\n", "line 2.*not a number"),
+        ("Load amplitude,R,cycles\n400,0.1,5\n", "no level.*Load amplitude"),
+        ("Force min (N),R,cycles\n400,0.1,5\n", "no level"),
+        ("Load,R,cycles\namplitude,-,-\n400,0.1,5\n", "'Load amplitude'"),
+        ("level,R,cycles (thousands)\n400,0.1,5\n", "level, R and cycles"),
+        ("Level,Max,R,cycles\n1,400,0.1,5\n", "'Level' and 'Max'"),
+        ("Max load,R,cycles\n-40,10,5\n", "line 2.*either extreme"),
         ("level,R,cycles\n", "no rows"),
         ("level,cycles\n400,5\n", "level, R and cycles"),
         ("10\n2O\n30\n", "line 2.*not a number"),

@@ -39,6 +39,5 @@ def test_cycles_to_latch_at_its_limits():
 
 
 def test_brittle_bounds_of_the_card():
-    modes = (CARD.inter_fibre, 9080, 62.3), (CARD.fibre, 171420, 2326), (CARD.fibre, 171420, 1200)
-    bounds = [fatigue.brittle_effort(*mode) for mode in modes]
+    bounds = [fatigue.brittle_effort(CARD, strength) for strength in ("R2t", "R1t", "R1c")]
     assert bounds == pytest.approx([0.07, 0.24, 0.89], abs=0.005)

@@ -3,7 +3,7 @@ import sys
 import numpy as np
 import pytest
 from PIL import Image
-from support import fatigue, plain, small, static
+from support import case, fatigue, plain, small, static
 
 import puck_pf
 from puck_pf.report.document import Table
@@ -55,6 +55,11 @@ def test_each_ply_has_its_pictures_and_a_crash_of_pyvista_loses_nothing(tmp_path
 )
 def test_plain_words(steps, words):
     assert words in story(puck_pf.run(plain(90, *steps)))[0]
+
+
+@pytest.mark.parametrize("coupon", [case("element", 0), plain("[0/90]s")])
+def test_fibres_that_shed_the_load_are_named_whatever_their_phi(coupon):
+    assert "The fibres were breaking when it failed" in story(puck_pf.run(coupon))[1]
 
 
 def test_text_stays_text_in_a_csv(tmp_path):

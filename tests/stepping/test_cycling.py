@@ -169,6 +169,15 @@ def test_a_counted_history_of_one_amplitude_is_a_fatigue_step(tmp_path):
     assert counted.cycles_to_failure == pytest.approx(steady.cycles_to_failure, rel=1e-3)
 
 
+@pytest.mark.parametrize("repeats", [1, 5])
+@pytest.mark.parametrize("blocks", [[(25, 3000), (45, 4000)], [(30, 500), (70, 1)]])
+def test_a_counted_history_that_ends_a_life_in_its_first_repeat(blocks, repeats, tmp_path):
+    (tmp_path / "h.csv").write_text("".join(f"{s / 10}\n{s}\n" * n for s, n in blocks) + "2.5\n")
+    step = {"kind": "spectrum", "file": tmp_path / "h.csv", "scale": 2, "repeats": repeats}
+    life = 500 if blocks[1][0] > 62.3 else stepped_life(blocks)
+    assert summary(plain(90, step)).cycles_to_failure == pytest.approx(life, rel=0.01)
+
+
 def test_a_notched_spectrum_matches_its_blocks_as_steps(tmp_path):
     (tmp_path / "b.csv").write_text("level,R,cycles\n170,0.1,30\n-200,-1,2\n240,0.1,8\n")
     spectrum = summary(

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from support import CARD, case, efforts, laminate, plain, ply_stress, small, static, summary
@@ -138,3 +140,9 @@ def test_a_state_in_the_middle_of_a_snap_is_no_peak():
     )
     assert (result.summary.failure, result.summary.peak_force) == ("broken", None)
     assert "in its first increment" in story(result)[0]
+
+
+def test_a_card_too_tough_for_its_strength_says_by_how_much():
+    result = summary(case("element", 90, changes={"material.inter_fibre.length": 0.001}))
+    factor = re.search(r"carry (\S+) times material.R2t", result.warnings[0])[1]
+    assert float(factor) == pytest.approx(result.peak_force / 62.3, rel=5e-3)

@@ -83,6 +83,18 @@ def test_lives_above_the_strength_and_tough_coupons_are_told(tmp_path):
     assert "2 test(s) up to 18 MPa" in found.warnings[1]  # the bound is 0.383 of 50 MPa
 
 
+def test_a_card_from_a_data_sheet_can_be_cycled_once_one_channel_is_fitted(tmp_path):
+    sheet = TRUTH.to_dict() | {
+        "fibre": {"Gc": 100, "length": 1.5},
+        "inter_fibre": {"Gc": 0.277, "length": 1},
+    }
+    found = puck_pf.calibrate(table(tmp_path / "t.csv"), puck_pf.Material.from_dict(sheet))
+    assert "C = 0" in found.warnings[-1]
+    result = summary(plain(90, fatigue(force=48.0), changes={"material": found.material.to_dict()}))
+    assert result.cycles_to_failure == pytest.approx(first_latch(90, 24, 0.1, TRUTH), rel=1e-3)
+    assert "fibre.C = 0" in result.warnings[0]
+
+
 def test_the_written_card_gives_the_tests_lives_in_the_solver(tmp_path):
     arguments = (
         "calibrate",

@@ -73,12 +73,47 @@ def test_other_units_are_converted_and_twins_are_told(tmp_path):
         ("-12,-120", "-120,", "line 5.*either extreme"),
         ("0,Runout", "0,maybe", "line 5.*'maybe'"),
         ("d,-12", "Mean,-12", "line 5 is a 'Mean'"),
+        ("Cycles,", "Cycles (millions),", "no header"),
+        ("Cycles,", "Cycles (log10),", "no header"),
+        ('Max. Stress, MPa","Min. Stress, MPa', 'Max stress (%)","Min (%)', "no header"),
+        ("Runout\na", "Runout\n,,,,millions\na", "'Cycles millions'"),
+        ("12500", "0.0125", "line 4.*whole counts"),
+        ("12500", "0", "line 4.*whole counts"),
+        ("0.1,12500", "static,12500", "line 4.*marked static"),
+        ("Runout\na", "Failed\na", "line 4.*is empty"),
         ("Coupon", "N", "'N' and 'Cycles'"),
     ],
 )
 def test_no_row_is_dropped_or_guessed(tmp_path, old, new, words):
     (tmp_path / "t.csv").write_text(CLEAN.replace(old, new))
     with pytest.raises(InputError, match=words):
+        read_tests(tmp_path / "t.csv")
+
+
+@pytest.mark.parametrize(
+    ("column", "failure", "runout"),
+    [
+        ("Failed", "yes", "no"),
+        ("Failure", "at grip", "none"),
+        ("Remark", "no run-out", "(run-out)"),
+        ("Remark", "", "stopped - runout"),
+        ("Result", "broke", "RO"),
+        ("Remark", "failed", "Did not fail"),
+    ],
+)
+def test_the_ways_to_mark_a_run_out(tmp_path, column, failure, runout):
+    text = f"stress,R,cycles,{column}\n40,0.1,900,{failure}\n20,0.1,1e6,{runout}\n"
+    (tmp_path / "t.csv").write_text(text)
+    assert [test.runout for test in read_tests(tmp_path / "t.csv").lives] == [False, True]
+
+
+def test_a_stopped_test_is_told_and_a_column_that_is_no_stress_is_refused(tmp_path):
+    (tmp_path / "t.csv").write_text("Peak (kN),stress,R,cycles,note\n2,40,0.1,900,stopped\n")
+    assert "Line 2 says 'stopped'" in read_tests(tmp_path / "t.csv").notes[0]
+    with pytest.raises(InputError, match="no stress"):
+        read_tests(tmp_path / "t.csv", {"stress": "Peak (kN)"})
+    (tmp_path / "t.csv").write_text("Level,Max stress,R,cycles\n80,40,0.1,900\n")
+    with pytest.raises(InputError, match=r"line 2.*neither its greatest"):
         read_tests(tmp_path / "t.csv")
 
 

@@ -15,7 +15,7 @@ from puck_pf.physics import Floats, fatigue
 from puck_pf.report.document import Table, shown
 from puck_pf.results.plots import new_axes
 from puck_pf.studies.calibration.fit import FITTED, Fit, Lives, fit, left_out_errors
-from puck_pf.studies.calibration.plain_coupon import MODULUS, STRENGTHS, Coupons
+from puck_pf.studies.calibration.plain_coupon import STRENGTHS, Coupons
 from puck_pf.studies.coupon_tests import CouponTest, read_tests
 from puck_pf.studies.sn_plot import draw_tests, finish_axes
 
@@ -144,7 +144,7 @@ def calibrate(
         card: Gives every value that is not fitted.
         channel: `inter_fibre` or `fibre`.
         fit_R: Fit to these load ratios only, and predict the others.
-        columns: By role (max, min, stress, R, cycles, runout, name), a column's name.
+        columns: By role (max, min, stress, R, cycles, runout, failed, name), a column's name.
         decimal: The table's decimal mark, if it cannot be recognized.
         R: The load ratio of rows that give none.
     """
@@ -173,8 +173,11 @@ def calibrate(
     errors = lives.errors(best.constants)
     record = f"{path.name}: {_describe(errors[fitted & ~lives.runout])}"
     source = f"{channel} strengths and fatigue constants: {path.name}. All else: {base.name}"
+    # A cyclic step needs a rate in both channels, and a card from a data sheet has none.
+    untested = [name for name in CHANNELS if name != channel and base.channel(name).C is None]
     material = Material.from_dict(
         material.to_dict()
+        | {name: base.channel(name).to_dict() | {"C": 0.0} for name in untested}
         | {
             "name": f"{base.name} fitted to {path.stem}",
             "source": f"{source} ({base.source})" if base.source else source,
@@ -185,6 +188,11 @@ def calibrate(
     warnings.append(
         f"The moduli, toughnesses and other strengths are those of {base.name}, and not fitted."
     )
+    warnings += [
+        f"{base.name} has no fatigue constants for {name}, so this card has C = 0 there: that "
+        "channel never tires until you fit it too."
+        for name in untested
+    ]
     return Calibration(material, channel, best, tests, uses, errors, left_out, strengths, warnings)
 
 
@@ -222,9 +230,9 @@ def _doubts(
         if use == "left out"
     ]
     # The crack is driven by the solved extreme, so the bound is that of its mode.
-    strengths = np.array([getattr(material, STRENGTHS[channel][test.level < 0]) for test in tests])
-    modulus, coupons = getattr(material, MODULUS[channel]), lives.coupons
-    bound = fatigue.brittle_effort(material.channel(channel), modulus, 1.0) / strengths**2
+    modes = (STRENGTHS[channel][test.level < 0] for test in tests)
+    bound = np.array([fatigue.brittle_effort(material, mode) for mode in modes])
+    coupons = lives.coupons
     tough = (coupons.effort**2 < bound * coupons.larger_effort) & (uses != "left out")
     for R in sorted({test.R for test, is_tough in zip(tests, tough, strict=True) if is_tough}):
         sizes = [

@@ -7,9 +7,8 @@ import numpy as np
 from puck_pf.case import Channel, Material
 from puck_pf.physics import Floats, fatigue, puck
 
-# The stress component that each channel's coupon carries, its modulus, and its strengths.
+# The stress component that each channel's coupon carries, and its strengths.
 COMPONENT = {"fibre": 0, "inter_fibre": 1}
-MODULUS = {"fibre": "E1", "inter_fibre": "E2"}
 STRENGTHS = {"fibre": ("R1t", "R1c"), "inter_fibre": ("R2t", "R2c")}
 
 
