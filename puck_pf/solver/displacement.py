@@ -14,7 +14,7 @@ from puck_pf.errors import ConvergenceError
 from puck_pf.physics import Floats
 from puck_pf.solver.domain import Domain
 from puck_pf.solver.ply import Ply
-from puck_pf.solver.quadratic import CHOLESKY, Quadratic, Work
+from puck_pf.solver.quadratic import CHOLESKY, Minimizer, Quadratic, Work
 from puck_pf.solver.warm_start import WarmStart
 
 STRESS_ERROR = 0.3  # allowed, as a share of the tolerance on φ
@@ -69,16 +69,15 @@ class Displacement:
         self._direct = settings.linear_solver == "direct"
         ours = {"snes_type": "ksponly", **(_DIRECT if self._direct else _ITERATIVE)}
         ours |= _CG if settings.reuse or not self._direct else {"ksp_type": "preonly"}
-        self.problem = Quadratic(
-            "displacement", self._change(0, domain.cells), ours, settings.petsc.displacement
-        )
+        self._problem = Quadratic(self._change(0, domain.cells))
+        self.minimizer = Minimizer("displacement", self._problem, ours, settings.petsc.displacement)
         self._snapshot: Any = None  # the matrix as it was when last factorized
-        self._warm_start = WarmStart(self.problem, settings.reuse)
+        self._warm_start = WarmStart(self._problem, settings.reuse)
         self._iterations: list[int] = []  # of each solve since the preconditioner was made
 
     def solve(self) -> None:
         """Find `u` and `stiffness` for the plies' present damage."""
-        problem, owned = self.problem, 2 * self._domain.owned
+        problem, owned = self._problem, 2 * self._domain.owned
         lift, free = self._lift.x.array, self._free
         self._assemble_stiffness()
         forces = self._assemble_lift_forces()[:owned]
@@ -91,10 +90,7 @@ class Displacement:
         self.u.x.array[:owned] = problem.x.array_r + lift[:owned]
         self.u.x.scatter_forward()
         # K = u·Au, twice the energy: its error is of second order in that of u.
-        problem.A.multAdd(problem.x, problem.r, problem.residual)
-        twice_energy = (
-            forces @ self.u.x.array[:owned] + problem.x.array_r @ problem.residual.array_r
-        )
+        twice_energy = forces @ self.u.x.array[:owned] + problem.x.array_r @ problem.gradient()
         self.stiffness = float(self._domain.sum(np.array([twice_energy]))[0])
         if not 0 < self.stiffness < np.inf:
             raise ConvergenceError(f"the displacement solve gave a stiffness of {self.stiffness}")
@@ -105,7 +101,7 @@ class Displacement:
 
     def _assemble_stiffness(self) -> None:
         """Add the change in the cells whose damage has moved, or start afresh."""
-        A, domain = self.problem.A, self._domain
+        A, domain = self._problem.A, self._domain
         afresh = not (self._is_assembled and self._settings.reuse)
         tolerance = 0 if afresh else DAMAGE_ERROR * self._settings.pass_tolerance
         self._stale.value = 0.0 if afresh else 1.0
@@ -135,12 +131,12 @@ class Displacement:
 
     def _minimize(self) -> None:
         """CG under the last preconditioner, for as long as that is cheaper than a new one."""
-        problem, domain, spent = self.problem, self._domain, self._iterations
+        minimizer, domain, spent = self.minimizer, self._domain, self._iterations
         # The force on one cell's edge turns an error of stress into one of nodal force.
         cell_force = self.stiffness * domain.element_size / domain.width
-        if not problem.is_set("ksp_atol"):
+        if not minimizer.is_set("ksp_atol"):
             atol = STRESS_ERROR * self._settings.pass_tolerance * cell_force
-            problem.snes.ksp.setTolerances(atol=atol)
+            minimizer.snes.ksp.setTolerances(atol=atol)
         self._iterations = []
         # Renew it once the latest solves cost more than the average since, renewal included.
         latest, average = sum(spent[-4:]) / 4, (FACTOR_COST + sum(spent)) / max(4, len(spent))
@@ -155,23 +151,23 @@ class Displacement:
 
     def _renew_preconditioner(self) -> None:
         """PETSc factorizes when this copy of the matrix changes, and keeps its symbolic factor."""
-        A = self.problem.A
+        A = self._problem.A
         if self._snapshot is None:
             self._snapshot = A.copy()
             if not self._direct:
                 self._snapshot.setNearNullSpace(self._rigid_body_modes())
-            self.problem.precondition_with(self._snapshot)
+            self.minimizer.precondition_with(self._snapshot)
         else:
             A.copy(self._snapshot, PETSc.Mat.Structure.SAME_NONZERO_PATTERN)
 
     def _iterate(self, most: int) -> int:
-        snes = self.problem.snes
-        if not self.problem.is_set("ksp_max_it"):
+        snes = self.minimizer.snes
+        if not self.minimizer.is_set("ksp_max_it"):
             snes.ksp.setTolerances(max_it=most)
-        self.problem.solve()
+        self.minimizer.solve()
         return snes.ksp.getIterationNumber()
 
     def _rigid_body_modes(self) -> Any:
-        coordinates = self.problem.x.duplicate()
+        coordinates = self._problem.x.duplicate()
         coordinates.array[:] = self._domain.local.points[: self._domain.owned].ravel()
         return PETSc.NullSpace().createRigidBody(coordinates)

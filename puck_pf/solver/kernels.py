@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -35,7 +36,11 @@ class Kernel:
 
     def __init__(self, form: ufl.Form, symbols: dict[str, Any], folder: Path) -> None:
         options = {"cache_dir": folder, "cffi_extra_compile_args": ["-O3", "-g0"]}
-        self._compiled = fem.compile_form(MPI.COMM_SELF, form, jit_options=options)
+        compiled = fem.compile_form(MPI.COMM_SELF, form, jit_options=options)
+        # Every binding searches the form for its symbols. A bare sum of them is far quicker to search.
+        found = *form.coefficients(), *form.constants()
+        outline = sum(ufl.inner(symbol, symbol) for symbol in found) * dx
+        self._compiled = replace(compiled, ufl_form=outline)
         self._symbols = symbols
 
     def bind(self, spaces: list[Any], cells: NDArray[np.int32], values: dict[str, Any]) -> fem.Form:

@@ -9,7 +9,7 @@ from puck_pf.case import Case
 from puck_pf.physics import Floats
 from puck_pf.physics.cell_state import CellState
 from puck_pf.solver.domain import Domain
-from puck_pf.solver.quadratic import CHOLESKY, Quadratic, Work
+from puck_pf.solver.quadratic import CHOLESKY, Minimizer, Quadratic, Work
 from puck_pf.solver.warm_start import WarmStart
 
 PHI_ERROR = 0.03  # allowed, as a share of the tolerance of the passes
@@ -32,6 +32,8 @@ _ITERATIVE = {
     "sub_pc_type": "icc",
     "sub_pc_factor_levels": 1,
 }
+# φ is coupled over ℓ, so ranks whose blocks only touch take twice the iterations to agree.
+_OVERLAPPING = {"pc_type": "asm", "pc_asm_type": "basic", "pc_asm_overlap": 4}
 
 
 class PhaseField:
@@ -48,7 +50,8 @@ class PhaseField:
         constants = {"path": path, "across": across, "along": along, "stale": 0}
         constants["length"] = cells.constants.length
         self._values = {name: domain.constant(value) for name, value in constants.items()}
-        self.problem: Quadratic | None = None
+        self._problem: Quadratic | None = None
+        self.minimizers: tuple[Minimizer, ...] = ()  # without bounds and with them, once started
         self._pressing = np.zeros(domain.owned, bool)  # against a bound, in the last solve
         self._factorizes = not case.solver.reuse and case.solver.linear_solver == "direct"
 
@@ -70,20 +73,23 @@ class PhaseField:
         area, mean_chi = domain.sum(np.array([domain.areas.sum(), domain.areas @ cells.chi]))
         atol = PHI_ERROR * self._settings.pass_tolerance * domain.element_size
         atol *= cells.constants.Gc * mean_chi / area
-        if not problem.is_set("snes_atol"):
-            problem.snes.setTolerances(atol=atol)
-        if not problem.is_set("ksp_atol"):
-            problem.snes.ksp.setTolerances(atol=atol / 2)
+        for minimizer in self.minimizers:
+            if not minimizer.is_set("snes_atol"):
+                minimizer.snes.setTolerances(atol=atol)
+            if not minimizer.is_set("ksp_atol"):
+                minimizer.snes.ksp.setTolerances(atol=atol / 2)
 
         # From its lower bound, the active-set method would free one ring of nodes an iteration.
         # So start it from the solution without that bound, and pin only what was pressing on it.
         problem.x.array[:] = phi
         pinned = held | (self._pressing & ((phi <= lower) | (phi >= 1)))
         with self._warm_start.guess(pinned):
-            self._minimize(problem, np.where(pinned, phi, -1e9), np.where(pinned, phi, 1e9))
-            self._minimize(problem, lower, np.where(held, lower, 1))
-        problem.A.multAdd(problem.x, problem.r, problem.residual)
-        self._pressing = np.abs(problem.residual.array_r) > 3 * atol
+            if domain.any(pinned.any()):
+                self._minimize(np.where(pinned, phi, -1e9), np.where(pinned, phi, 1e9))
+            else:  # the active-set method would set up its preconditioner from nothing each time
+                self._minimize()
+            self._minimize(lower, np.where(held, lower, 1))
+        self._pressing = np.abs(problem.gradient()) > 3 * atol
 
         solution = np.clip(problem.x.array_r, lower, 1)
         moved = domain.max(np.abs(solution - phi))
@@ -91,11 +97,14 @@ class PhaseField:
         self.phi.x.scatter_forward()
         return moved or None
 
-    def _minimize(self, problem: Quadratic, lower: Floats, upper: Floats) -> None:
-        self._bounds[0].array[:], self._bounds[1].array[:] = lower, upper
-        problem.snes.setVariableBounds(*self._bounds)
-        problem.solve()
-        self._work.factorizations += self._factorizes * problem.snes.getIterationNumber()
+    def _minimize(self, lower: Floats | None = None, upper: Floats | None = None) -> None:
+        free, bounded = self.minimizers
+        minimizer = free if lower is None else bounded
+        if lower is not None:
+            self._bounds[0].array[:], self._bounds[1].array[:] = lower, upper
+            bounded.snes.setVariableBounds(*self._bounds)
+        minimizer.solve()
+        self._work.factorizations += self._factorizes * minimizer.snes.getIterationNumber()
 
     def _held(self) -> NDArray[np.bool_]:
         """The owned nodes of closed cells, if the hold is exact."""
@@ -114,11 +123,14 @@ class PhaseField:
             self._values[f"{name}_assembled"] = fem.Function(domain.cellwise)
         self._values |= {"phi": fem.Function(S), "phi_accepted": self._accepted}  # r is at φ = 0
         self._scratch = fem.Function(S)
-        problem = Quadratic(
-            "phase_field",
-            domain.kernels.fracture_change.bind([S, S], domain.cells, self._values),
-            _NEWTON | (_DIRECT if self._factorizes else _ITERATIVE),
-            self._settings.petsc.phase_field,
+        problem = Quadratic(domain.kernels.fracture_change.bind([S, S], domain.cells, self._values))
+        bounded = _NEWTON | (_DIRECT if self._factorizes else _ITERATIVE)
+        free = bounded | {"snes_type": "newtonls"}
+        if domain.comm.size > 1 and not self._factorizes:
+            free |= _OVERLAPPING
+        self.minimizers = tuple(
+            Minimizer("phase_field", problem, ours, self._settings.petsc.phase_field)
+            for ours in (free, bounded)
         )
         self._warm_start: WarmStart = WarmStart(problem, self._settings.reuse)
         self._bounds = problem.x.duplicate(), problem.x.duplicate()
@@ -127,8 +139,8 @@ class PhaseField:
     def _assemble(self) -> Quadratic:
         """Bring A and r up to date, in the cells that have changed."""
         domain, state, constants = self._domain, self._cells, self._cells.constants
-        afresh = self.problem is None or not self._settings.reuse
-        problem = self.problem = self.problem or self._start()
+        afresh = self._problem is None or not self._settings.reuse
+        problem = self._problem = self._problem or self._start()
         k = 0.0 if isinstance(self._hold, str) else self._hold
         H, resistance, penalty = (self._values[name].x.array for name in _COEFFICIENTS)
         H[:] = state.trial.history

@@ -1,4 +1,4 @@
-"""A SNES that minimizes a quadratic energy, whose residual at x is A x + r."""
+"""A quadratic energy, whose gradient at x is A x + r, and the SNES that minimizes it."""
 
 import itertools
 import weakref
@@ -11,6 +11,7 @@ from dolfinx.fem import petsc
 from petsc4py import PETSc
 
 from puck_pf.errors import ConvergenceError, InputError
+from puck_pf.physics import Floats
 
 CHOLESKY = {"pc_type": "cholesky", "pc_factor_mat_solver_type": "mumps"}
 _prefixes = (f"puck_pf_{number}_" for number in itertools.count())
@@ -25,24 +26,34 @@ class Work:
 
 
 class Quadratic:
-    """The Jacobian A and the residual r at x = 0, which the owner assembles, and their SNES."""
+    """The Jacobian A and the residual r at x = 0, which the owner assembles, and x."""
 
-    def __init__(
-        self, name: str, jacobian: fem.Form, ours: Mapping[str, Any], theirs: Mapping[str, Any]
-    ) -> None:
-        """`theirs` are the user's PETSc options for the problem `name`, laid over `ours`."""
-        self._name = name
-        space = jacobian.function_spaces[0]
+    def __init__(self, jacobian: fem.Form) -> None:
         self.A = A = petsc.create_matrix(jacobian)
         A.setOption(PETSc.Mat.Option.SYMMETRIC, True)
         A.setOption(PETSc.Mat.Option.SYMMETRY_ETERNAL, True)
         self.x, self.r, self.residual = (A.createVecRight() for _ in range(3))
-        self.snes = PETSc.SNES().create(space.mesh.comm)
+
+    def gradient(self) -> Floats:
+        """This rank's part of A x + r, until the next call."""
+        self.A.multAdd(self.x, self.r, self.residual)
+        return self.residual.array_r
+
+
+class Minimizer:
+    """A SNES for a `Quadratic`, with options of its own."""
+
+    def __init__(
+        self, name: str, problem: Quadratic, ours: Mapping[str, Any], theirs: Mapping[str, Any]
+    ) -> None:
+        """`theirs` are the user's PETSc options for the problem `name`, laid over `ours`."""
+        self._name, self._problem = name, problem
+        self.snes = PETSc.SNES().create(problem.A.comm)
         # On many ranks, PETSc never frees what a SNES's callback was the last to hold.
-        this = weakref.proxy(self)
-        self.snes.setFunction(lambda snes, x, F: this.A.multAdd(x, this.r, F), self.residual)
-        self.precondition_with(A)
-        self.snes.setSolution(self.x)
+        held = weakref.proxy(problem)
+        self.snes.setFunction(lambda snes, x, F: held.A.multAdd(x, held.r, F), problem.residual)
+        self.precondition_with(problem.A)
+        self.snes.setSolution(problem.x)
 
         self._theirs = {key.lstrip("-"): value for key, value in theirs.items()}
         self.snes.setOptionsPrefix(next(_prefixes))
@@ -51,14 +62,14 @@ class Quadratic:
         self.unused = set(self._theirs)  # the user's options that PETSc has never asked for
 
     def precondition_with(self, P: Any) -> None:
-        self.snes.setJacobian(lambda snes, x, J, P: None, self.A, P)
+        self.snes.setJacobian(lambda snes, x, J, P: None, self._problem.A, P)
 
     def is_set(self, option: str) -> bool:
         """Whether the user has set this option, so that the owner must leave it alone."""
         return option in self._theirs
 
     def solve(self) -> None:
-        """Minimize from `x`, in place.
+        """Minimize from the problem's x, in place.
 
         Raises:
             ConvergenceError: The SNES gave a reason other than convergence.
@@ -71,7 +82,7 @@ class Quadratic:
             if not self._configured:
                 self.snes.setFromOptions()
                 self._configured = True
-            self.snes.solve(None, self.x)
+            self.snes.solve(None, self._problem.x)
         except PETSc.Error as error:
             if not self._theirs:
                 raise

@@ -132,8 +132,8 @@ class StaggeredSolver:
 
     def unused_options(self) -> list[str]:
         """The user's PETSc options that have had no effect so far, as a misspelt one has none."""
-        fields = [field.problem.unused for _, field in self.channels if field.problem]
-        unused = {"displacement": self.displacement.problem.unused if self.work.passes else set()}
+        fields = [each.unused for _, field in self.channels for each in field.minimizers]
+        unused = {"displacement": self.displacement.minimizer.unused if self.work.passes else set()}
         unused["phase_field"] = set.intersection(*fields) if fields else set()
         return [f"{name}.{key}" for name, keys in unused.items() for key in sorted(keys)]
 

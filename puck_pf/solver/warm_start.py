@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from mpi4py import MPI
 
 import numpy as np
 from numpy.typing import NDArray
+from petsc4py import PETSc
 
 from puck_pf.solver.quadratic import Quadratic
 
@@ -19,16 +21,23 @@ class WarmStart:
     def __init__(self, problem: Quadratic, enabled: bool) -> None:
         self._problem = problem
         self._comm = problem.x.comm.tompi4py()
-        self._corrections = np.zeros((DIRECTIONS if enabled else 0, problem.x.getLocalSize()))
+        size = DIRECTIONS if enabled else 0
+        self._corrections = np.zeros((size, problem.x.getLocalSize()))
         self._count = 0
-        self._direction = problem.x.duplicate()
+        # As one dense matrix, the directions cost a single sweep over A.
+        self._directions = PETSc.Mat().createDense(
+            (problem.x.getSizes(), (None, size)), comm=problem.x.comm
+        )
+        self._directions.assemble()
+        self._images: Any = None
 
     @contextmanager
     def guess(self, pinned: NDArray[np.bool_] | None = None) -> Iterator[None]:
         """Improve x, but for its `pinned` entries, and learn from the solve made inside."""
         x = self._problem.x
         start = x.array_r.copy()
-        if len(basis := self._corrections[: self._count]):
+        if self._count:
+            basis = self._corrections
             x.array[:] += self._best(
                 basis * ~pinned if pinned is not None and pinned.any() else basis
             )
@@ -39,14 +48,11 @@ class WarmStart:
             self._count += 1
 
     def _best(self, basis: NDArray[np.float64]) -> NDArray[np.float64]:
-        problem = self._problem
-        products = np.empty((len(basis) + 1, len(basis)))
-        for row, direction in enumerate(basis):
-            self._direction.array[:] = direction
-            problem.A.mult(self._direction, problem.residual)
-            products[row] = basis @ problem.residual.array_r
-        problem.A.multAdd(problem.x, problem.r, problem.residual)
-        products[-1] = basis @ problem.residual.array_r
+        self._directions.getDenseArray()[:] = basis.T
+        self._images = self._problem.A.matMult(self._directions, self._images)
+        products = np.vstack(
+            [basis @ self._images.getDenseArray(), basis @ self._problem.gradient()]
+        )
         self._comm.Allreduce(MPI.IN_PLACE, products)
         gram, slopes = products[:-1], products[-1]
         scale = 1 / np.sqrt(np.where(np.diag(gram) > 1e-200, np.diag(gram), np.inf))

@@ -32,8 +32,16 @@ def perform(task: Task) -> str:
 
     case = Case.from_toml(task.case_file, QUIET)
     with warnings.catch_warnings(action="ignore", category=UnfinishedWarning):
-        options = {"resume": not task.afresh, "overwrite": task.afresh}
-        return run(case, task.folder, progress=False, comm=MPI.COMM_SELF, **options).summary.status
+        resume, overwrite = not task.afresh, task.afresh
+        result = run(
+            case,
+            task.folder,
+            resume=resume,
+            overwrite=overwrite,
+            progress=False,
+            comm=MPI.COMM_SELF,
+        )
+    return result.summary.status
 
 
 def serve() -> None:

@@ -25,13 +25,15 @@ def test_a_loop_can_be_left_and_entered_again(tmp_path, monkeypatch):
 def test_an_interrupt_inside_a_petsc_callback_keeps_the_last_state(monkeypatch):
     import signal
 
-    from puck_pf.solver.quadratic import Quadratic
+    from puck_pf.solver.quadratic import Minimizer
 
     def precondition_with(self, P):
-        self.snes.setJacobian(lambda *_: armed and signal.raise_signal(armed.pop()), self.A, P)
+        self.snes.setJacobian(
+            lambda *_: armed and signal.raise_signal(armed.pop()), self._problem.A, P
+        )
 
     armed = []
-    monkeypatch.setattr(Quadratic, "precondition_with", precondition_with)
+    monkeypatch.setattr(Minimizer, "precondition_with", precondition_with)
     simulation = puck_pf.Simulation(small("oht", 90, fatigue(force=230)))
     with pytest.raises(KeyboardInterrupt):
         for state in simulation:
