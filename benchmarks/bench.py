@@ -75,6 +75,9 @@ def life() -> Iterator[Row]:
     )
     yield "OHT90 at 466.327 N, against the baseline", speed_up(slow, fast), "5×"
     yield "its life, against blocks of 5", apart("cycles_to_failure", fast, fine), "2 %"
+    endless = measure({"kind": "oht", "angle": 90}, OHT90_CYCLES | {"force": 40, "cycles": 10**9})
+    result = f"{endless['wall_seconds']:.1f} s ({endless['status']})"
+    yield "OHT90 at 40 N, below the threshold, to 1e9 cycles", result, "seconds"
 
 
 def runout() -> Iterator[Row]:
@@ -95,6 +98,8 @@ def scaling() -> Iterator[Row]:
     result = f"{large / small:.1f}× ({large:.0f} ms; {small:.0f} ms)"
     yield "a pass on 200,000 cells, against 20,000", result, "at most 20×"
     yield "peak memory, 200,000 cells", f"{one[200_000]['peak_memory']:.0f} MB", "under 2 GB"
+    seconds = one[200_000]["checkpoint"]
+    yield "a checkpoint a minute, 200,000 cells", f"{seconds / 60:.1%} ({seconds:.2f} s)", "5 %"
 
 
 def memory() -> Iterator[Row]:
