@@ -21,6 +21,7 @@ _CYCLES = r"(n|nf|n f|cycles?|counts?|life)"
 CYCLES_COLUMN = (
     rf"((number|no|num) (of )?|fatigue |applied )?{_CYCLES}( {_CYCLES})?"
     rf"( (to|at|until) (failure|fail|fracture|break)( or run ?out)?| (per|in) (block|repeat))?"
+    r"( applied| completed| reached| tested)?"
     rf"( {_CYCLES})*"
 )
 _LOAD = r"(level|load|force|displacement|peak|f?max(imum)?)"
