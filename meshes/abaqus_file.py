@@ -79,6 +79,15 @@ class _Deck:
             raise keyword.line.error(
                 f"*{name} is not read: export a deck that lists every node and cell"
             )
+        elif name == "orientation":
+            self.notes["The deck's *Orientation is ignored: the case gives the fibres' angle."] = (
+                None
+            )
+        elif name in ("solidsection", "shellsection") and keyword.data:
+            if not re.fullmatch(r"(1\.?0*)?", thickness := "".join(keyword.data[0].words[:1])):
+                self.notes[f"The deck's thickness, {thickness}, is ignored: the case gives it."] = (
+                    None
+                )
         elif name in _CONSTRAINTS:
             self.notes[f"The deck's *{name} is ignored: cells are joined by shared nodes only."] = (
                 None

@@ -58,14 +58,10 @@ class Case(Section):
     def with_changes(self, changes: Mapping[str, Any]) -> Self:
         """A copy with other values under dotted keys, such as `{"step.1.force": 400}`.
 
-        Steps count from 1, and None removes a key.
+        Steps count from 1, and None removes a key. A new `material.card` replaces the whole
+        material. Defaults that followed from a changed key follow its new value.
         """
-        values = self.to_dict()
-        if "material.card" in changes:
-            values["material"] = {}
-        if self.model == Model(formulation=self.model.formulation):
-            values["model"] = {"formulation": self.model.formulation}  # stays a bare preset
-        return self.from_dict(_changed(values, changes))
+        return self.from_dict(_changed(self.to_dict(), changes))
 
     @property
     def is_cyclic(self) -> bool:
@@ -74,7 +70,7 @@ class Case(Section):
 
     @classmethod
     def _complete(cls, values: dict[str, Any], folder: Path) -> dict[str, Any]:
-        if isinstance(values.get("step"), dict):  # [step] for [[step]]
+        if isinstance(values.get("step"), dict | Section):  # [step] for [[step]]
             values["step"] = [values["step"]]
         if isinstance(values.get("material"), str | Path):
             values["material"] = {"card": values["material"]}
@@ -116,9 +112,10 @@ class Case(Section):
             if self.is_cyclic and self.material.channel(name).C == 0
         ]
         if self.specimen.kind in ("cnt", "mesh"):
+            where = "this slit" if self.specimen.kind == "cnt" else "any sharp notch in this part"
             found.append(
-                "Strength at a sharp notch or slit comes out too high, which is unsafe: the length "
-                "scale exceeds the ply's process zone, so Griffith's load is not recovered."
+                f"Strength at {where} comes out too high, which is unsafe: the length scale "
+                "exceeds the ply's process zone, so Griffith's load is not recovered."
             )
         if self.model.formulation == "literal":
             found.append("The literal formulation does not converge: results depend on the mesh.")
@@ -141,8 +138,36 @@ def parse_change(assignment: str) -> tuple[str, Any]:
         return key, text or None
 
 
+def _release_defaults(values: dict[str, Any], changes: Mapping[str, Any]) -> None:
+    """Drop what a changed key had decided. A case that states every value would else keep it."""
+
+    def release(name: str, defaults: Mapping[str, Any]) -> None:
+        if isinstance(table := values.get(name), dict):
+            values[name] = {k: v for k, v in table.items() if k not in defaults or defaults[k] != v}
+
+    def given(name: str, key: str) -> str:
+        table = values.get(name)
+        return str(table.get(key, "") if isinstance(table, dict) else "").strip().lower()
+
+    stands_alone = all(given("material", key) for key in ("E1", "R1t", *CHANNELS))
+    is_a_name = not isinstance(values.get("material"), dict)
+    if changes.get("material.card") and (
+        is_a_name or (stands_alone and not given("material", "card"))
+    ):
+        values["material"] = {}
+    if "model.formulation" in changes:
+        was_literal = given("model", "formulation") == "literal"
+        release("model", Model(formulation="literal" if was_literal else "convergent").to_dict())
+    if changes.get("specimen.ply_thickness"):
+        release("specimen", {"thickness": 1})
+    if "specimen.direction" in changes:
+        axis = given("specimen", "direction") or "y"
+        release("specimen", {"fixed": f"{axis}min", "loaded": f"{axis}max"})
+
+
 def _changed(values: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     values = copy.deepcopy(values)
+    _release_defaults(values, changes)
     for key, value in changes.items():
         *tables, last = re.sub(r"\[(\d+)\]", r".\1", key).split(".")
         table: Any = values

@@ -106,6 +106,8 @@ class Material(Section):
                 found.append(f"material.{key} = {value:g} looks like {unit}; strengths are in MPa.")
         if self.E2 > self.E1:
             found.append("material.E2 exceeds E1, which is the modulus along the fibres.")
+        if self.R2t > self.R2c:
+            found.append("material.R2t exceeds R2c, which is the greater in real plies.")
         if not 0.1 <= self.nu12 <= 0.6:
             found.append(
                 f"material.nu12 = {self.nu12:g} is unusual: it is the major Poisson ratio, which "

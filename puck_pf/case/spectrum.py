@@ -82,7 +82,7 @@ def _unit_notes(table: Table, step: SpectrumStep) -> list[str]:
     """Only `control` and `scale` say what the loads are. Tell where their heading disagrees."""
     role = "level" if "level" in table.columns else "value"
     name, unit = table.name(role), table.unit(role)
-    named = re.search("force|displacement", name.lower())
+    named = re.search("force|displacement|strain", name.lower())
     quantity = unit.quantity if unit else named[0] if named else step.control
     unscaled = step.scale == 1 and ("%" in name or (unit and unit != (step.control, 1)))
     if unscaled or quantity not in (step.control, "stress"):
@@ -131,6 +131,11 @@ def _counted(table: Table, step: SpectrumStep) -> Programme:
         f"Rainflow counting found {count.sum():g} cycles in a repeat. It loses the order within a "
         "cycle that spans others: all its damage is done when its larger load comes."
     ]
+    if re.search("amplitude|range|mean", table.name("value").lower()):
+        notes.append(
+            f"'{table.name('value')}' was read as the load in time, and not as a cycle a row. For "
+            "that, give the columns level, R and cycles."
+        )
     if len(np.unique(ends, axis=0)) > MOST_KINDS:
         ends = classified(ends, count)
         kinds = len(np.unique(ends, axis=0))

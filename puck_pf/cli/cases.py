@@ -110,6 +110,7 @@ def check(
     say(
         f"{case_file} is valid: {specimen_name(case.specimen)}, {material.name}",
         f"mesh         {simulation.cells} cells, h = {h:.3g} mm",
+        f"thickness    {case.specimen.total_thickness:.4g} mm",
         f"ℓ/h          {between:.3g} inter-fibre, {along:.3g} fibre",
         f"stiffness    {simulation.initial_stiffness:.6g} N/mm",
         f"first latch  {tension:.6g} N in tension, {compression:.6g} N in compression",

@@ -102,19 +102,19 @@ def sn(
     from puck_pf.studies.sn import sn_curve
 
     only_R = ratios[0] if ratios and len(ratios) == 1 else None
-    tests = read_tests(data, _roles(columns), decimal, only_R) if data else None
+    tests = read_tests(data, _roles(columns), decimal, only_R) if data else ()
     curve = sn_curve(
         case,
         levels,
         output,
         R=ratios or (),
         cycles=cycles,
-        tests=tests.lives if tests else (),
+        tests=tests,
         jobs=jobs,
         overwrite=overwrite,
         announce=announcer(quiet),
     )
-    warn([*(tests.notes if tests else ()), *curve.warnings])
+    warn(curve.warnings)
     if not quiet:
         say(*(f"Static peak in {name}: {peak:.5g} N" for name, peak in curve.peaks.items()))
         say(curve.table().to_text(), f"Report: {output / 'report.html'}")

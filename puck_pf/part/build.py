@@ -11,7 +11,7 @@ from puck_pf.errors import InputError, InstallationError
 from puck_pf.files.text import check_file, read_text
 from puck_pf.meshes import coupons, grading
 from puck_pf.meshes.files import read_mesh
-from puck_pf.meshes.plane_mesh import MeshError, PlaneMesh
+from puck_pf.meshes.plane_mesh import SIDES, Indices, MeshError, PlaneMesh
 from puck_pf.part.grips import Grips, find_grips
 
 GMSH_LIBRARIES = (
@@ -105,6 +105,18 @@ def _require_gmsh() -> None:
         ) from None
 
 
+def _share_of_its_edge(part: Part, nodes: Indices) -> float:
+    """How much of a nearly straight side a grip holds. A side of the bounding box can miss most."""
+    along, across = part.mesh.points[:, part.grips.axis], part.mesh.points[:, 1 - part.grips.axis]
+    if not any(np.array_equal(nodes, part.mesh.side(side)) for side in SIDES):
+        return 1.0
+    beyond = np.maximum(across[nodes].min() - across, across - across[nodes].max())
+    offset = np.abs(along - along[nodes].mean())
+    in_line = offset < np.minimum(0.02 * beyond, 0.3 * part.element_size)
+    whole = np.ptp(np.append(across[nodes], across[in_line]))
+    return float(np.ptp(across[nodes]) / whole) if whole else 1.0
+
+
 def _doubts(case: Case, part: Part) -> list[str]:
     found = []
     length = min(case.material.fibre.length, case.material.inter_fibre.length)
@@ -119,6 +131,11 @@ def _doubts(case: Case, part: Part) -> list[str]:
             found.append(f"The {key} grip covers {inside} whole cells, and not only an edge.")
         elif len(nodes) == 1:
             found.append(f"The {key} grip is a single node, where the stress has no limit.")
+        elif (share := _share_of_its_edge(part, nodes)) < 0.9:
+            found.append(
+                f"The {key} grip holds only {share:.0%} of an edge that goes on almost in line with "
+                "it. If the part is askew, straighten it, or grip a named set."
+            )
     width, height = part.mesh.extent
     if case.specimen.kind != "element" and not 2 <= max(width, height) <= 10_000:
         remedy = "set specimen.scale (1000 for metres)" if case.specimen.file else "give them in mm"

@@ -64,7 +64,7 @@ def check_free(folder: Path, *, overwrite: bool, resume: bool) -> None:
     ]
     if present and not is_ours(folder):
         raise InputError(
-            f"{folder} holds {present[0].name}, which puck-pf did not write and would replace. "
+            f"{folder} holds {present[0].name}, which no run of one case wrote, and this would replace. "
             "Choose another folder."
         )
     if resume and (folder / SUMMARY).is_file() and (folder / FINAL_FIELDS).is_file():

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from puck_pf.case import Case
+from puck_pf.case.layup import direction
 from puck_pf.errors import InputError
 from puck_pf.physics import Floats
 from puck_pf.results import folder as layout
@@ -43,7 +44,13 @@ class Result:
 
     def field(self, name: str, ply: float | None = None) -> Floats:
         """A field's last values, by node or by cell. In a laminate, `ply` is a ply's angle."""
-        return self.fields[self.fields.key(name, ply)]
+        return self.fields[self._key(name, ply)]
+
+    def _key(self, name: str, ply: float | None) -> str:
+        first, *others = (each.angle for each in self.case.specimen.plies)
+        if ply is not None and not others and direction(ply) != first:
+            raise InputError(f"there is no ply at {ply:g}°: the only one is at {first:g}°")
+        return self.fields.key(name, ply)
 
     @property
     def stored_increments(self) -> list[int]:
@@ -103,7 +110,7 @@ class Result:
             ax: Draw in these axes, with matplotlib.
         """
         fields = self.fields if increment is None else self.frame(increment)
-        key = fields.key(name, ply)
+        key = self._key(name, ply)
         if ax is not None:
             from puck_pf.results import plots
 
@@ -121,7 +128,7 @@ class Result:
 
         increments = self.stored_increments or [len(self.history)]
         frames = [(self.history[i - 1], self.frame(i)) for i in increments]  # or says why not
-        return plots.animation(frames, self.fields.key(name, ply))
+        return plots.animation(frames, self._key(name, ply))
 
     def __repr__(self) -> str:
         return f"<Result: {self.summary.status} after {len(self.history)} increments>"

@@ -123,7 +123,7 @@ def _identity(simulation: Simulation) -> dict[str, Any]:
 
 def _check_same(stored: dict[str, Any], now: dict[str, Any], progress: Progress) -> None:
     """Refuse a case that would not have led to the stored state."""
-    changes = []
+    changes, opaque = [], []
     for key in stored | now:
         before, after = stored.get(key), now.get(key)
         table, *rest = key.split(".")
@@ -132,12 +132,11 @@ def _check_same(stored: dict[str, Any], now: dict[str, Any], progress: Progress)
             longer = rest[1] in _EXTENSIBLE and before and after and after > before
             if step > progress.step or (step == progress.step and longer):
                 continue
-        if before != after:
-            opaque = key.endswith(("the mesh", "content"))
-            changes.append(
-                f"{key} has changed" if opaque else f"{key} was {before}, and is {after}"
-            )
-    if changes:
+        if before != after and key.endswith(("the mesh", "content")):
+            opaque.append(f"{key} has changed")
+        elif before != after:
+            changes.append(f"{key} was {before}, and is {after}")
+    if changes := changes or opaque:  # a changed grip or scale changes those fingerprints too
         raise InputError(
             f"cannot resume: {'; '.join(changes)}. Only the solver's settings, more cycles in the "
             "present step, and later steps may change. Pass --overwrite to start again."

@@ -13,7 +13,7 @@ from threadpoolctl import ThreadpoolController
 from puck_pf.case import Case
 from puck_pf.case.material import CHANNELS
 from puck_pf.case.spectrum import read_programme
-from puck_pf.errors import ConvergenceError
+from puck_pf.errors import ConvergenceError, InputError
 from puck_pf.parallel import abort_on_bug, from_root, on_root, world
 from puck_pf.part import build_part
 from puck_pf.physics.fatigue import overrated_strengths
@@ -49,6 +49,10 @@ class Simulation:
 
     def __init__(self, case: Case, *, comm: "Comm | None" = None) -> None:
         """Mesh the specimen and set up the solver, on `comm` or on all ranks."""
+        if not isinstance(case, Case):
+            raise InputError(
+                f"expected a Case, not {case!r}. Read a file with Case.from_toml(path)."
+            )
         self.case, self.comm = case, world() if comm is None else comm
         self._programmes = from_root(self.comm, lambda: [read_programme(s) for s in case.steps])
         part = on_root(self.comm, lambda: build_part(case))

@@ -6,6 +6,8 @@ from puck_pf.physics.loading import Load
 from puck_pf.solver.staggered import StaggeredSolver
 from puck_pf.stepping.progress import ONSET, Progress
 
+COARSE = 0.03  # of the cycles or the displacement at failure
+
 
 class Stepper:
     """The solver and the progress of one run, changed together."""
@@ -55,8 +57,10 @@ class Stepper:
         solver.accept()
         self.cutbacks = 0
         progress.increment += 1
-        progress.cycle = progress.cycle if cycle is None else cycle
-        progress.displacement = load.displacement(solver.stiffness)
+        cycle = progress.cycle if cycle is None else cycle
+        U = load.displacement(solver.stiffness)
+        block, stride = cycle - progress.cycle, abs(U - progress.displacement)
+        progress.cycle, progress.displacement = cycle, U
         progress.reversal = load.reversal
         progress.reach = max(progress.reach, abs(progress.displacement))
         if cyclic and progress.cycles_to_onset is None and solver.max_phi() > ONSET:
@@ -72,3 +76,21 @@ class Stepper:
                 progress.failure = "broken"
             if progress.failure and cyclic:
                 progress.cycles_to_failure = progress.cycle
+            if progress.failure:
+                progress.warnings += self._coarseness(block, stride)
+
+    def _coarseness(self, block: float, stride: float) -> list[str]:
+        """A warning, if the user's fixed block or increment that ended in failure was a long one."""
+        progress, settings = self.progress, self.settings
+        if settings.cycle_block != "adaptive" and block > max(1, COARSE * progress.cycle):
+            return [
+                f"It failed somewhere in a fixed block of {block:,.0f} cycles, so the life may be "
+                "too long by that much or more. Shorten solver.cycle_block, or leave it adaptive."
+            ]
+        is_long = not block and stride > COARSE * abs(progress.displacement)
+        if settings.load_increment != "adaptive" and is_long:
+            return [
+                f"It failed somewhere in a fixed increment of {stride:.3g} mm, so the peak may have "
+                "been missed. Shorten solver.load_increment, or leave it adaptive."
+            ]
+        return []

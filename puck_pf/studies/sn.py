@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from puck_pf.case import Case, FatigueStep
 from puck_pf.errors import InputError
 from puck_pf.parallel import on_root
@@ -15,7 +18,7 @@ from puck_pf.results.folder import REPORT
 from puck_pf.results.plots import new_axes
 from puck_pf.results.result import Result
 from puck_pf.studies.batch import Batch
-from puck_pf.studies.coupon_tests import CouponTest
+from puck_pf.studies.coupon_tests import CouponTest, CouponTests, read_tests
 from puck_pf.studies.sn_plot import RUNOUT, draw_tests, finish_axes
 
 if TYPE_CHECKING:
@@ -92,12 +95,12 @@ class SNCurve:
 
 def sn_curve(
     case: Case,
-    levels: Sequence[float],
+    levels: ArrayLike,
     output: str | Path,
     *,
-    R: Sequence[float] = (),
+    R: ArrayLike = (),
     cycles: float | None = None,
-    tests: Sequence[CouponTest] = (),
+    tests: str | Path | CouponTests | Sequence[CouponTest] = (),
     jobs: int | None = None,
     overwrite: bool = False,
     announce: Callable[[str], None] = lambda line: None,
@@ -110,12 +113,15 @@ def sn_curve(
         output: The study's folder. Cases that have ended in it are not run again.
         R: Load ratios; 0.1 if the case has no fatigue step.
         cycles: Where a life counts as a run-out; 1e7 if the case has no fatigue step.
-        tests: Lives to lay over the curve, from `read_tests(path).lives`.
+        tests: Lives to lay over the curve: a table's path, or what `read_tests` found in it.
         jobs: How many cases run side by side; by default, one for each core.
         overwrite: Run every case again.
         announce: Gets a line for each case that ends.
     """
-    if not levels or not all(0 < level < 2 for level in levels):
+    shares, ratios = (np.ravel(values).astype(float).tolist() for values in (levels, R))
+    tests = read_tests(tests) if isinstance(tests, str | Path) else tests
+    lives, notes = (tests.lives, tests.notes) if isinstance(tests, CouponTests) else (tests, [])
+    if not shares or not all(0 < level < 2 for level in shares):
         raise InputError("levels are shares of the static peak, such as 0.8")
     first = next((step for step in case.steps if step.kind == "fatigue"), None)
     step = (first or FatigueStep(force=1, cycles=DEFAULT_CYCLES)).to_dict()
@@ -123,7 +129,7 @@ def sn_curve(
     step["cycles"] = step["cycles"] if cycles is None else cycles
     signs = {
         ratio: (1, -1) if ratio == -1 else (1 if abs(ratio) < 1 else -1,)
-        for ratio in R or [step["R"]]
+        for ratio in ratios or [step["R"]]
     }
 
     def fatigue(ratio: float, force: float) -> Case:
@@ -140,7 +146,7 @@ def sn_curve(
         loads = {}
         for ratio, both in signs.items():
             sign = min(both, key=lambda sign: peaks[sign])
-            for level in levels:
+            for level in shares:
                 loads[f"R{ratio:g}-level{level:.10g}"] = ratio, level, sign * level * peaks[sign]
         results = batch.run(
             {name: fatigue(ratio, force) for name, (ratio, _, force) in loads.items()}
@@ -157,7 +163,7 @@ def sn_curve(
                 f"These levels are not subcritical, and crack in the ramp: {', '.join(early)}."
             )
         named = {_DIRECTIONS[sign]: peak for sign, peak in peaks.items()}
-        curve = SNCurve(named, points, tests, list(dict.fromkeys(warnings)))
+        curve = SNCurve(named, points, lives, list(dict.fromkeys([*notes, *warnings])))
         on_root(batch.comm, lambda: _write(curve, batch.folder, next(iter(results.values()))))
     return curve
 

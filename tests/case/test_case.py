@@ -176,7 +176,12 @@ def test_moduli_in_other_units_are_warned_of(factor, unit):
 
 @pytest.mark.parametrize(
     ("slip", "words"),
-    [({"nu12": 3.2}, "Poisson"), ({"nu12": 0.017}, "major"), ({"fibre": {"Gc": 106300}}, "J/m²")],
+    [
+        ({"R2t": 210}, "exceeds R2c"),
+        ({"nu12": 3.2}, "Poisson"),
+        ({"nu12": 0.017}, "major"),
+        ({"fibre": {"Gc": 106300}}, "J/m²"),
+    ],
 )
 def test_other_slips_in_a_card_are_warned_of(slip, words):
     (warning,) = Material.from_card("IM7-8552", **slip).warnings()
@@ -194,3 +199,45 @@ def test_warnings_that_the_model_asks_for():
     assert warned("delamination", "oht", "[0/90]s")
     assert warned("would bend", "oht", "[0/90]2")
     assert not warned("would bend", "oht", "[0/90_2/180]")
+
+
+LAYUP = {"specimen.angle": None, "specimen.layup": "[0/90]s", "specimen.ply_thickness": 0.1}
+
+
+@pytest.mark.parametrize("start", [{}, {"model.formulation": "literal", "specimen.direction": "x"}])
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"material.card": "IM7-977-3"},
+        {"model.formulation": "convergent", "specimen.direction": "y"},
+        {"model.formulation": "literal", "specimen.direction": "x"},
+        LAYUP,
+    ],
+)
+def test_a_change_does_the_same_to_a_short_file_a_stored_one_and_a_case(tmp_path, start, changes):
+    (tmp_path / "short.toml").write_text(
+        'material.card = "IM7-8552"\nspecimen = { kind = "mesh", file = "a.inp", angle = 90 }\n'
+        'step = { kind = "static", force = 1 }'
+    )
+    expected = Case.from_toml(tmp_path / "short.toml", start | changes).to_dict()
+    before = Case.from_toml(tmp_path / "short.toml", start)
+    (tmp_path / "stored.toml").write_text(before.to_toml())
+    assert Case.from_toml(tmp_path / "stored.toml", changes).to_dict() == expected
+    assert before.with_changes(changes).to_dict() == expected
+
+
+@pytest.mark.parametrize("card", ['card = "IM7-8552"', ""])
+def test_a_file_s_overrides_outlast_a_change_of_card(tmp_path, card):
+    (tmp_path / "a.toml").write_text(TEXT.replace('card = "IM7-8552"', f"{card}\nR2t = 50"))
+    material = Case.from_toml(tmp_path / "a.toml", {"material.card": "IM7-977-3"}).material
+    assert (material.E1, material.R2t) == (164000, 50)
+
+
+def test_a_hold_of_one_s_own_outlasts_a_change_of_formulation():
+    own = case("cnt", 90, changes={"model.hold": 300})
+    assert own.with_changes({"model.formulation": "literal"}).model.hold == 300
+
+
+def test_one_step_needs_no_list():
+    step = StaticStep(force=1)
+    assert Case(material=CARD, specimen=Specimen(kind="cnt", angle=0), steps=step).steps == (step,)

@@ -88,6 +88,21 @@ def test_warnings_of_coarse_cells_and_other_units(tmp_path, slit, scale, words):
     assert [words in warning for warning in warnings] == ([True] if words else [])
 
 
+@pytest.mark.parametrize(("degrees", "warnings"), [(0, 0), (1e-4, 0), (0.03, 2), (0.05, 2), (2, 2)])
+def test_a_part_that_is_askew_is_not_gripped_by_a_sliver_in_silence(tmp_path, degrees, warnings):
+    grid, turn = coupons.plain(5, 8, 10, 16), np.exp(1j * np.radians(degrees))
+    askew = PlaneMesh((grid.points @ [1, 1j] * turn)[:, None].view(float), grid.cells)
+    part = build_part(case("mesh", 90, file=write_deck(tmp_path / "a.inp", askew), grip="clamped"))
+    assert ["grip" in warning for warning in part.warnings] == [True] * warnings
+
+
+@pytest.mark.parametrize(("thickness", "told"), [("2.5,", True), ("1.,", False), (",", False)])
+def test_a_deck_s_own_thickness_is_not_ignored_in_silence(tmp_path, slit, thickness, told):
+    path = write_deck(tmp_path / "a.inp", slit)
+    path.write_text(f"{path.read_text()}\n*Solid Section, elset=All, material=M\n{thickness}\n")
+    assert ["2.5" in w for w in build_part(case("mesh", 0, file=path)).warnings] == [True] * told
+
+
 def test_a_huge_mesh_is_refused_before_meshing(monkeypatch):
     monkeypatch.setattr(coupons, "open_hole", None)
     with pytest.raises(InputError, match=r"element_size = 1e-05.*limits\.cells"):

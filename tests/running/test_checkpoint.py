@@ -194,7 +194,7 @@ def test_overwrite_is_asked_for_and_removes_only_our_files(tmp_path):
 
 def test_a_user_s_own_case_toml_is_never_replaced(tmp_path):
     write(plain(90), tmp_path / "case.toml")
-    with pytest.raises(InputError, match="did not write"):
+    with pytest.raises(InputError, match="no run of one case"):
         puck_pf.run(plain(90), tmp_path, overwrite=True)
 
 

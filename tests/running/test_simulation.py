@@ -74,3 +74,12 @@ assert marks[1][1] - marks[0][1] < 6, marks
     launcher = [BIN / "mpirun", "-n", str(ranks), sys.executable]
     done = subprocess.run([*launcher, "-c", script], capture_output=True, text=True, timeout=300)
     assert done.returncode == 0, done.stderr
+
+
+def test_a_path_for_a_case_and_a_ply_that_is_not_there_are_told():
+    with pytest.raises(puck_pf.InputError, match="from_toml"):
+        puck_pf.run("case.toml")
+    result = puck_pf.run(plain(90))
+    assert result.field("sigma_2", ply=-90) is result.field("sigma_2")
+    with pytest.raises(puck_pf.InputError, match="only one is at 90"):
+        result.field("sigma_2", ply=37)

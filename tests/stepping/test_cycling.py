@@ -196,3 +196,12 @@ def test_later_steps_keep_the_first_ramp_s_stiffness_as_their_reference():
     began = stiffness[result.history["cycle"] == 0][-1]
     assert stiffness[result.history["step"] == 1][-1] < 0.98 * began
     assert result.summary.stiffness_ratio == pytest.approx(stiffness[-1] / began)
+
+
+@pytest.mark.parametrize(
+    ("step", "key", "fine", "coarse"),
+    [(fatigue(force=80.0), "cycle_block", 25, 5000), (static(), "load_increment", 5e-4, 0.01)],
+)
+def test_a_failure_inside_a_long_fixed_step_is_warned_of(step, key, fine, coarse):
+    runs = (summary(plain(90, step, changes={f"solver.{key}": size})) for size in (fine, coarse))
+    assert [any(key in warning for warning in run.warnings) for run in runs] == [False, True]

@@ -83,6 +83,11 @@ def test_lives_above_the_strength_and_tough_coupons_are_told(tmp_path):
     assert "2 test(s) up to 18 MPa" in found.warnings[1]  # the bound is 0.383 of 50 MPa
 
 
+def test_tests_of_the_other_channel_are_doubted(tmp_path):
+    found = puck_pf.calibrate(table(tmp_path / "t.csv", CYCLES[:4]), "IM7-8552", "fibre", fit_R=0.1)
+    assert any("R1t = 50 MPa" in warning for warning in found.warnings)
+
+
 def test_a_card_from_a_data_sheet_can_be_cycled_once_one_channel_is_fitted(tmp_path):
     sheet = TRUTH.to_dict() | {
         "fibre": {"Gc": 100, "length": 1.5},

@@ -1,5 +1,6 @@
 import csv
 
+import numpy as np
 import pytest
 from support import cli, fatigue, first_latch, plain, write
 
@@ -50,6 +51,15 @@ def test_bad_input_is_refused_before_any_run(tmp_path, options, words):
     with pytest.raises(puck_pf.InputError, match=words):
         puck_pf.sn_curve(plain(90), output=tmp_path / "out", **options)
     assert not (tmp_path / "out").exists()
+
+
+def test_arrays_single_numbers_and_a_path_of_tests_will_do(tmp_path):
+    (tmp_path / "t.csv").write_text("stress (ksi),R,cycles\n5,0.1,5000\n")
+    curve = puck_pf.sn_curve(
+        plain(90), np.array([0.8, 0.7]), tmp_path / "out", R=0.5, tests=tmp_path / "t.csv", jobs=1
+    )
+    assert [(point.R, point.level) for point in curve.points] == [(0.5, 0.8), (0.5, 0.7)]
+    assert (curve.tests[0].cycles, "MPa" in curve.warnings[0]) == (5000, True)
 
 
 def test_a_study_leaves_a_run_s_report_alone(tmp_path):

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from puck_pf.case import Material
 from puck_pf.case.material import CHANNELS
@@ -118,6 +119,9 @@ class Calibration:
                 label=label,
             )
             draw_tests(ax, tests, f"C{index}")
+        if unused := [t for t, use in zip(self.tests, self.uses, strict=True) if use == "left out"]:
+            points = np.array([(test.cycles, abs(test.level)) for test in unused]).T
+            ax.plot(*points, "o", color="grey", fillstyle="none", markersize=11, label="left out")
         cycles = [test.cycles for test in self.tests]
         finish_axes(ax, "stress")
         ax.set_xlim(min(cycles) / 10, max(cycles) * 10)
@@ -132,7 +136,7 @@ def calibrate(
     card: str | Path | Material,
     channel: str = "inter_fibre",
     *,
-    fit_R: Sequence[float] = (),
+    fit_R: ArrayLike = (),
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
     R: float | None = None,
@@ -162,7 +166,7 @@ def calibrate(
         [(t.level, t.r, t.cycles, t.runout) for t in tests], float
     ).T
     lives = Lives(Coupons.under(level, r, material, channel), np.log10(cycles), runout > 0)
-    uses = _uses(tests, lives, fit_R)
+    uses = _uses(tests, lives, np.ravel(fit_R).astype(float).tolist())
     fitted = uses == "fitted"
     if lives[fitted].runout.all():
         raise InputError(f"{path} has no failure below the static strength to fit to")
@@ -188,6 +192,12 @@ def calibrate(
     warnings.append(
         f"The moduli, toughnesses and other strengths are those of {base.name}, and not fitted."
     )
+    warnings += [
+        f"The tests give {key} = {getattr(material, key):.4g} MPa, where {base.name} has "
+        f"{getattr(base, key):.4g}. Are they in MPa, and is {channel} their channel?"
+        for key in STRENGTHS[channel]
+        if not 1 / 8 < getattr(material, key) / getattr(base, key) < 8
+    ]
     warnings += [
         f"{base.name} has no fatigue constants for {name}, so this card has C = 0 there: that "
         "channel never tires until you fit it too."
