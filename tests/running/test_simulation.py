@@ -2,7 +2,7 @@ import subprocess
 import sys
 
 import pytest
-from support import BIN, fatigue, small, summary, write
+from support import BIN, fatigue, plain, small, summary, write
 
 import puck_pf
 
