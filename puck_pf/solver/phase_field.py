@@ -10,6 +10,7 @@ from puck_pf.physics import Floats
 from puck_pf.physics.cell_state import CellState
 from puck_pf.solver.domain import Domain
 from puck_pf.solver.quadratic import CHOLESKY, Minimizer, Quadratic, Work
+from puck_pf.solver.sweep import SWEEP, order_blocks
 from puck_pf.solver.warm_start import WarmStart
 
 PHI_ERROR = 0.03  # allowed, as a share of the tolerance of the passes
@@ -30,10 +31,10 @@ _ITERATIVE = {
     "ksp_rtol": 1e-6,
     "pc_type": "bjacobi",
     "sub_pc_type": "icc",
-    "sub_pc_factor_levels": 1,
+    "sub_pc_factor_levels": 2,  # one level breaks down for fibres near 45° to the cells
 }
-# φ is coupled over ℓ, so ranks whose blocks only touch take twice the iterations to agree.
-_OVERLAPPING = {"pc_type": "asm", "pc_asm_type": "basic", "pc_asm_overlap": 4}
+# A factor costs some eight iterations, and one that is a few solves old adds less than one.
+_LAGGED = {"snes_lag_preconditioner": 5, "snes_lag_preconditioner_persists": True}
 
 
 class PhaseField:
@@ -66,7 +67,11 @@ class PhaseField:
         domain, cells, owned = self._domain, self._cells, self._domain.owned
         if self._settings.reuse and not domain.any(cells.trial.latch.any()):
             return None
+        is_first = self._problem is None
         problem = self._assemble()
+        if is_first and not self._factorizes:
+            distance = domain.local.points[:owned] @ self._values["path"].value
+            order_blocks(self.minimizers[0].snes.ksp.pc, problem, distance)
         phi, lower = self.phi.x.array[:owned], self._accepted.x.array[:owned]
         held = self._held()
         # A smooth error e in φ leaves a residual of about e · χ Gc · h.
@@ -125,9 +130,8 @@ class PhaseField:
         self._scratch = fem.Function(S)
         problem = Quadratic(domain.kernels.fracture_change.bind([S, S], domain.cells, self._values))
         bounded = _NEWTON | (_DIRECT if self._factorizes else _ITERATIVE)
-        free = bounded | {"snes_type": "newtonls"}
-        if domain.comm.size > 1 and not self._factorizes:
-            free |= _OVERLAPPING
+        free = bounded | {"snes_type": "newtonls"} | ({} if self._factorizes else SWEEP)
+        free |= _LAGGED if self._settings.reuse else {}
         self.minimizers = tuple(
             Minimizer("phase_field", problem, ours, self._settings.petsc.phase_field)
             for ours in (free, bounded)
