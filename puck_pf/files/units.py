@@ -26,9 +26,13 @@ def unit_pattern(*quantities: str) -> str:
 
 
 def find_unit(words: str) -> Unit | None:
-    """The unit at the end of a name's words."""
-    for quantity in ("stress", "force", "displacement"):
+    """The unit at the end of a name's words; failing that, one of stress or force inside them."""
+    at_the_end = [(quantity, r"(^| )({})$") for quantity in ("stress", "force", "displacement")]
+    inside = [
+        (quantity, r"(^| )(?!n )({}) ") for quantity in ("stress", "force")
+    ]  # n may be a count
+    for quantity, place in at_the_end + inside:
         for symbol, size in _SIZES[quantity].items():
-            if re.search(rf"(^| )({symbol})$", words):
+            if re.search(place.format(symbol), words):
                 return Unit(quantity, size)
     return None

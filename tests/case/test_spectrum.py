@@ -56,6 +56,7 @@ def test_counted_cycles_keep_the_order_of_their_larger_loads(tmp_path, repeats):
         ("Displacement (µm)\n4\n5\n", {"control": "displacement"}, "is 1 mm"),
         ("Displacement\n4\n5\n", {"scale": 2}, "control = 'force'"),
         ("amplitude\n4\n5\n", {}, "load in time"),
+        ("Load (kN) rig A\n4\n5\n", {}, "is 1 N"),
         ("time,strain\n0,4\n1,5\n", {}, "is 1 N"),
         ("Level,Stress,R,cycles\n1,40,0,5\n", {}, "'Stress' was not used"),
         ("level,R,cycles\n4,0,5\n0,0,10\n", {}, "Line 3 has no load"),

@@ -55,6 +55,12 @@ def test_a_workbook_with_named_columns(tmp_path):
     assert content(tmp_path / "t.xlsx", columns=names) == EXPECTED
 
 
+def test_a_unit_inside_a_named_column_is_converted_too(tmp_path):
+    (tmp_path / "t.csv").write_text("Stress (ksi) gross,R,cycles\n10,0.1,900\n")
+    (test,) = read_tests(tmp_path / "t.csv", {"stress": "Stress (ksi) gross"}).lives
+    assert test.level == pytest.approx(68.95, abs=0.01)
+
+
 def test_other_units_are_converted_and_twins_are_told(tmp_path):
     (tmp_path / "t.csv").write_text("Max stress (ksi),Cycles\n10,12345\n9,12345\n")
     tests = read_tests(tmp_path / "t.csv", R=0.1)
