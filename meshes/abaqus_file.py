@@ -80,17 +80,17 @@ class _Deck:
                 f"*{name} is not read: export a deck that lists every node and cell"
             )
         elif name == "orientation":
-            self.notes["The deck's *Orientation is ignored: the case gives the fibres' angle."] = (
-                None
+            self.notes.setdefault(
+                "The deck's *Orientation is ignored: the case gives the fibres' angle."
             )
         elif name in ("solidsection", "shellsection") and keyword.data:
             if not re.fullmatch(r"(1\.?0*)?", thickness := "".join(keyword.data[0].words[:1])):
-                self.notes[f"The deck's thickness, {thickness}, is ignored: the case gives it."] = (
-                    None
+                self.notes.setdefault(
+                    f"The deck's thickness, {thickness}, is ignored: the case gives it."
                 )
         elif name in _CONSTRAINTS:
-            self.notes[f"The deck's *{name} is ignored: cells are joined by shared nodes only."] = (
-                None
+            self.notes.setdefault(
+                f"The deck's *{name} is ignored: cells are joined by shared nodes only."
             )
 
     def _members(self, sets: dict[str, set[int]], name: str) -> set[int]:
@@ -133,7 +133,7 @@ class _Deck:
             raise keyword.line.error(f"{kind} is a 3D cell; the model is plane")
         if plane := _PLANE.fullmatch(kind):
             if re.match("CPE|CG?AX|DCAX", kind):
-                self.notes[f"The deck's {kind} cells are solved in plane stress."] = None
+                self.notes.setdefault(f"The deck's {kind} cells are solved in plane stress.")
             return int(plane[2])
         if re.fullmatch(r"V?U\d+", kind):
             if kind not in self.user_nodes:

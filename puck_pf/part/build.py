@@ -108,13 +108,13 @@ def _require_gmsh() -> None:
 def _share_of_its_edge(part: Part, nodes: Indices) -> float:
     """How much of a nearly straight side a grip holds. A side of the bounding box can miss most."""
     along, across = part.mesh.points[:, part.grips.axis], part.mesh.points[:, 1 - part.grips.axis]
-    if not any(np.array_equal(nodes, part.mesh.side(side)) for side in SIDES):
-        return 1.0
     beyond = np.maximum(across[nodes].min() - across, across - across[nodes].max())
     offset = np.abs(along - along[nodes].mean())
     in_line = offset < np.minimum(0.02 * beyond, 0.3 * part.element_size)
-    whole = np.ptp(np.append(across[nodes], across[in_line]))
-    return float(np.ptp(across[nodes]) / whole) if whole else 1.0
+    held, whole = np.ptp(across[nodes]), np.ptp(np.append(across[nodes], across[in_line]))
+    if held < whole and any(np.array_equal(nodes, part.mesh.side(side)) for side in SIDES):
+        return float(held / whole)
+    return 1.0
 
 
 def _doubts(case: Case, part: Part) -> list[str]:
