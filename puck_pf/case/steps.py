@@ -39,11 +39,12 @@ class _LevelStep(_Step):
 
 
 class _CyclicStep(_Step):
-    failure_stiffness_ratio: float = Field(
-        default=0.5,
+    failure_stiffness_ratio: float | None = Field(
+        default=None,
         gt=0,
         lt=1,
-        description="Failure: the stiffness over that when cycling began falls to this",
+        description="Failure: the stiffness over that when cycling began falls to this; "
+        "0.5 for a single ply, none for a laminate",
     )
 
 
