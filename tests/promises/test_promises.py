@@ -1,0 +1,42 @@
+"""Programs and stored results of earlier releases keep working."""
+
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from support import ROOT, cli, stored
+
+import puck_pf
+
+HERE, DATA = Path(__file__).parent, ROOT / "tests" / "data"
+
+
+def test_a_program_of_release_1_0_gives_the_numbers_that_it_gave(tmp_path):
+    printed = subprocess.check_output([sys.executable, HERE / "program_1_0.py"], cwd=tmp_path)
+    now, then = json.loads(printed), json.loads((HERE / "program_1_0.json").read_text())
+    assert now.pop("laminate.plies") == then.pop("laminate.plies")
+    assert now == pytest.approx(then, rel=5e-3)
+
+
+@pytest.mark.parametrize(
+    ("case_file", "ranks"),
+    [(HERE / "laminate_1_0.toml", 1), (DATA / "format-1-laminate" / "case.toml", 2)],
+    ids=["the user's case", "the stored case, on two ranks"],
+)
+def test_a_laminate_that_release_1_0_left_halfway_is_resumed(tmp_path, case_file, ranks):
+    folder = shutil.copytree(DATA / "format-1-laminate", tmp_path / "run")
+    before = puck_pf.load(folder)
+    assert (before.summary.status, before.summary.cycles) == ("interrupted", 3278)
+
+    cli("run", case_file, "-o", folder, "--resume", ranks=ranks)
+    after, summary = puck_pf.load(folder), stored(folder)
+    assert (summary["resumed_from_cycle"], summary["cycles"]) == (3278, 20_000)
+    assert (summary["cycles_to_onset"], summary["governing_mode"]) == (1586, "fibre")
+    # What that release found for the same case, in one go.
+    assert summary["peak_force"] == pytest.approx(2589.94, rel=5e-3)
+    assert list(after.history[: len(before.history)]) == list(before.history)
+    old_frame = after.frame(before.stored_increments[-1])
+    assert old_frame["phi_inter_fibre@90"].max() == pytest.approx(0.254238, rel=1e-5)
