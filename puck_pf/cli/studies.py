@@ -39,6 +39,12 @@ Columns = Annotated[
     ),
 ]
 Decimal = Annotated[str | None, typer.Option(help="The tests' decimal mark, if it is ambiguous.")]
+Magnitudes = Annotated[
+    bool,
+    typer.Option(
+        "--magnitudes", help="The tests give compression without its minus sign; R tells the sign."
+    ),
+]
 
 
 def paper(
@@ -91,6 +97,7 @@ def sn(
     data: Annotated[Path | None, typer.Option(help="Tests to lay over the curve.")] = None,
     columns: Columns = None,
     decimal: Decimal = None,
+    magnitudes: Magnitudes = False,
     changes: Changes = None,
     jobs: Jobs = None,
     overwrite: Overwrite = False,
@@ -102,7 +109,9 @@ def sn(
     from puck_pf.studies.sn import sn_curve
 
     only_R = ratios[0] if ratios and len(ratios) == 1 else None
-    tests = read_tests(data, _roles(columns), decimal, only_R) if data else ()
+    tests = (
+        read_tests(data, _roles(columns), decimal, only_R, magnitudes=magnitudes) if data else ()
+    )
     curve = sn_curve(
         case,
         levels,
@@ -137,6 +146,7 @@ def calibrate(
     ratio: Annotated[float | None, typer.Option("--R", help="For rows that give no R.")] = None,
     columns: Columns = None,
     decimal: Decimal = None,
+    magnitudes: Magnitudes = False,
     overwrite: Overwrite = False,
 ) -> None:
     """Fit a channel's fatigue constants to tests, and write a card."""
@@ -162,6 +172,7 @@ def calibrate(
         columns=_roles(columns),
         decimal=decimal,
         R=ratio,
+        magnitudes=magnitudes,
     )
 
     lines = [f"{name:<28}{words}" for name, words in found.lines()]

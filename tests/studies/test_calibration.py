@@ -1,6 +1,9 @@
+import re
+
 import numpy as np
 import pytest
-from support import cli, fatigue, first_latch, plain, summary
+from scipy import stats
+from support import ROOT, cli, fatigue, first_latch, plain, summary
 
 import puck_pf
 
@@ -67,6 +70,110 @@ def test_only_what_the_data_determine_is_fitted(tmp_path, levels, fitted):
     assert set(found.fit.intervals) == fitted
     assert set(found.fit.held) == {*TRUE, "a", "kappa_T"} - fitted
     assert found.material.inter_fibre.beta_mean == 0
+    assert found.material.inter_fibre.demonstration == ("F_th" not in fitted)
+
+
+def fit_of(tmp_path, rows, card="IM7-8552", **options):
+    """Calibrate to lives at R = 0.1, given as `stress,cycles` between spaces."""
+    (tmp_path / "t.csv").write_text("stress,cycles\n" + rows.replace(" ", "\n"))
+    return puck_pf.calibrate(tmp_path / "t.csv", card, **{"R": 0.1} | options)
+
+
+STRAIGHT = "44,2900 37,13500 31,46000 26,210000 22,>600000"  # a power law: no sign of a threshold
+
+
+def test_a_threshold_that_the_lives_do_not_show_is_held_and_told(tmp_path):
+    found = fit_of(tmp_path, STRAIGHT)
+    assert (found.fit.undetermined, found.fit.constants.F_th) == (["F_th"], 0)
+    assert any("do not determine F_th" in warning for warning in found.warnings)
+    low, high = found.fit.intervals["C"]
+    assert low < found.fit.constants.C < high < 100 * low
+    assert found.rms < 0.05
+    assert "F_th" in found.plot().get_title()
+    coupon = plain(90, fatigue(force=80.0), changes={"material": found.material.to_dict()})
+    assert "inter_fibre" in summary(coupon).warnings[0]
+
+
+def test_a_trusted_card_lends_its_threshold_but_not_its_standing(tmp_path):
+    card = puck_pf.Material.from_card("IM7-8552", inter_fibre={"demonstration": False})
+    channel = fit_of(tmp_path, STRAIGHT, card).material.inter_fibre
+    assert (channel.F_th, channel.demonstration) == (0.04, True)
+    assert "do not determine F_th" in channel.fitted_to
+
+
+@pytest.mark.parametrize(
+    ("rows", "open_"),
+    [
+        ("40,9100", {"C", "p", "F_th"}),
+        ("40,9100 30,88000", {"p", "F_th"}),
+        ("50,1210 40,9100 30,188000", {"F_th"}),  # three constants pass through any three lives
+        ("50,1210 40,9100 30,188000 " * 3, {"F_th"}),  # rows that are copies measure no scatter
+        ("40,9100 40.1,14300 40.2,7700 40.3,12900 40.4,10100 40.5,8200", {"p", "F_th"}),
+        ("50,91000 50,83000 40,9100 40,8700 30,1210 30,1330 25,410 25,450", {"p"}),  # rising lives
+        ("50,310 50,91000 40,1200 40,760000 30,5100 30,420000 25,8300 25,950000", {"p", "F_th"}),
+    ],
+)
+def test_poor_tests_never_pass_for_a_fit(tmp_path, rows, open_):
+    found = fit_of(tmp_path, rows)
+    assert open_ <= set(found.fit.undetermined)
+    assert found.material.inter_fibre.demonstration
+    for name in open_:
+        assert any(f"do not determine {name}," in warning for warning in found.warnings)
+
+
+def test_holding_a_constant_does_not_pull_the_curve_off_the_tests(tmp_path):
+    assert fit_of(tmp_path, "40,9100 30,880000").rms < 1e-6
+
+
+def test_with_a_held_threshold_the_interval_is_that_of_a_straight_line(tmp_path):
+    stress, life = np.array([45.0, 45, 45, 30, 30, 30]), [2100, 3300, 2600, 61000, 43000, 79000]
+    found = fit_of(tmp_path, " ".join(map("{},{}".format, stress, life)))
+    effort = stress / 62.3
+    line = stats.linregress(
+        np.log10(0.45 * effort - 0.04), np.log10((2 * effort ** (-1 / 0.45) - 1) / life)
+    )
+    margin = stats.t.ppf(0.975, 4) * line.stderr
+    assert found.fit.intervals["p"] == pytest.approx(
+        (line.slope - margin, line.slope + margin), abs=0.02 * margin
+    )
+
+
+def test_ratios_that_are_nearly_one_do_not_determine_the_mean_stress_sensitivity(tmp_path):
+    cycles = [(s, R) for s in (12, 14, 18, 24, 33) for R in (0.1, 0.11)]
+    found = puck_pf.calibrate(table(tmp_path / "t.csv", cycles, 0.1, 2), "IM7-8552")
+    assert "beta_mean" in found.fit.undetermined
+    assert found.material.inter_fibre.beta_mean == 0
+
+
+def test_the_tutorial_s_tests_determine_the_constants_that_it_shows(tmp_path):
+    page = (ROOT / "docs" / "tutorial.md").read_text()
+    (tmp_path / "t.csv").write_text(re.search(r"tests.csv <<'END'\n(.*?)END", page, re.S)[1])
+    found = puck_pf.calibrate(tmp_path / "t.csv", "IM7-8552")
+    assert (found.fit.undetermined, found.material.inter_fibre.demonstration) == ([], False)
+    assert len(found.warnings) == 1  # of the moduli
+    for name, interval in found.fit.intervals.items():
+        shown = re.search(rf"(?m)^{name} +(\S+) .*interval (\S+) to (\S+)\)", page).groups()
+        expected = getattr(found.fit.constants, name), *interval
+        assert tuple(map(float, shown)) == pytest.approx(expected, rel=0.02)
+
+
+def test_run_outs_that_are_marked_as_advised_no_longer_bend_the_curve(tmp_path):
+    rows = "48,1100 48,1700 39,9700 39,15100 31,121000 31,198000 21,2e6 16,2e6 12,2e6"
+    unmarked, marked = (fit_of(tmp_path, text) for text in (rows, rows.replace("2e6", ">2e6")))
+    assert "put > before" in unmarked.warnings[0]
+    assert not any("stopped" in warning for warning in marked.warnings)
+    tested = (1100 * 1700) ** 0.5
+    assert first_latch(90, 48, 0.1, marked.material) == pytest.approx(tested, rel=0.05)
+    assert first_latch(90, 48, 0.1, unmarked.material) > 2 * tested
+
+
+def test_the_command_s_advice_on_unsigned_compression_gives_the_signed_fit(tmp_path):
+    signed = fit_of(tmp_path, "-170,2300 -150,34000 -130,410000", R=10).material.inter_fibre
+    (tmp_path / "u.csv").write_text("max stress,R,N\n170,10,2300\n150,10,34000\n130,10,410000\n")
+    arguments = "calibrate", tmp_path / "u.csv", "--card", "IM7-8552", "-o", tmp_path / "c.toml"
+    cli(*arguments, re.search(r"pass (--\w+)", cli(*arguments, status=2).stderr)[1])
+    found = puck_pf.Material.from_card(tmp_path / "c.toml").inter_fibre
+    assert (found.C, found.p) == pytest.approx((signed.C, signed.p))
 
 
 def test_other_ratios_are_predicted(tmp_path):

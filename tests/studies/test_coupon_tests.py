@@ -132,3 +132,144 @@ def test_any_written_table_reads_back(tmp_path, rows, delimiter, mark):
     lines = ["stress R cycles", *(f"{s / 100} 0.1 {n}" for s, n in rows)]
     (tmp_path / "t.csv").write_text("\n".join(lines).replace(" ", delimiter).replace(".", mark))
     assert content(tmp_path / "t.csv") == [(s / 100, 0.1, n, False) for s, n in rows]
+
+
+def written(tmp_path, text):
+    """A table whose rows are given between ` / `."""
+    (tmp_path / "t.csv").write_text(text.replace(" / ", "\n") + "\n", "utf-8")
+    return tmp_path / "t.csv"
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Stress S [MPa];Stress ratio R [-];Cycles N [-]",
+        "Stress σ (N/mm²);R [1];Cycles to failure, Nf",
+        "Maximum stress σ_max [MPa];Load ratio, R;Fatigue life N_f [cycles]",
+        "Max. stress Smax in MPa;R-ratio (-);Number of cycles N [1]",
+        "Stress Smax [MPa];R (stress ratio);Nf (cycles to failure)",
+        "Smax (maximum stress), MPa;R;Life N in cycles",
+        "Max. applied stress S (MPa);R;Lifetime N",
+        "Upper stress $\\sigma_{max}$;$R$;$N_f$",
+        "Peak stress σmax;R;N (number of cycles)",
+        "Stress level S;R;Endurance N",
+        "Stress;Ratio;Cycles / S;R;N",
+    ],
+)
+def test_a_name_may_have_its_symbol_beside_it(tmp_path, header):
+    assert content(written(tmp_path, f"{header} / 40;0.1;9100")) == [(40, 0.1, 9100, False)]
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["Stress Sa [MPa]", "Stress amplitude S", "Stress σ_m", "∆σ [MPa]", "Stress range ΔS", "±S"],
+)
+def test_a_symbol_for_no_extreme_is_refused_even_if_its_column_is_named(tmp_path, name):
+    path = written(tmp_path, f"{name};R;N / 40;0.1;9100")
+    for columns in ({}, {"stress": name}):
+        with pytest.raises(InputError, match="extreme"):
+            read_tests(path, columns)
+
+
+def test_an_amplitude_is_the_extreme_of_a_reversed_cycle(tmp_path):
+    path = written(tmp_path, "Amplitude;R;N / 40;-1;9100")
+    assert content(path, columns={"stress": "Amplitude"}) == [(40, -1, 9100, False)]
+
+
+@pytest.mark.parametrize("name", ["Reversals 2Nf", "log N", "N [10^3]", "kcycles"])
+def test_a_named_column_that_counts_no_cycles_is_refused(tmp_path, name):
+    with pytest.raises(InputError, match="no plain count"):
+        read_tests(written(tmp_path, f"S;R;{name} / 40;0.1;6"), {"cycles": name})
+
+
+FAILURES = "stress,cycles,runout / 50,913 / 40,9127 / 30,151230"
+
+
+@pytest.mark.parametrize(
+    ("rows", "lines"),
+    [
+        ("22,1e6 / 15,1e6 / 10,1e6", "lines 5, 6 and 7"),
+        ("22,1000012 / 15,1000340", "lines 5 and 6"),  # the counter ran on
+        ("22,1728000 / 15,1728000", "lines 5 and 6"),  # stopped by the clock
+        ("22,2e6", "line 5"),
+        ("22,500000", "line 5"),
+        ("24,1e6 / 22,1e6 / 20,3217450 / 15,1e7", "lines 5, 6 and 8"),
+        ("22,1234567 / 15,1234567,yes", "line 5"),
+        ("22,1843872", None),
+        ("22,1e6,no / 15,1e6,no", None),
+        ("22,>1e6 / 15,1e6,yes", None),
+    ],
+)
+def test_lives_that_look_like_stopped_tests_are_told(tmp_path, rows, lines):
+    notes = read_tests(written(tmp_path, f"{FAILURES} / {rows}"), R=0.1).notes
+    assert [f"in {lines} end" in note for note in notes] == [True] * bool(lines)
+
+
+def test_rounded_lives_are_not_taken_for_run_outs(tmp_path):
+    path = written(tmp_path, "stress,cycles / 50,2000 / 40,30000 / 35,30000 / 30,500000")
+    assert read_tests(path, R=0.1).notes == []
+
+
+@pytest.mark.parametrize(
+    ("text", "R", "level", "r"),
+    [
+        ("max stress,R,N / 180,10,2100", None, -180, 0.1),
+        ("min stress,R,N / 180,10,2100", None, -180, 0.1),
+        ("stress,N / 180,2100", 10, -180, 0.1),
+        ("stress,R,N / 180,inf,2100", None, -180, 0),
+        ("stress,R,N / 180,-2,2100", None, -180, -0.5),
+        ("max,min,R,N / 180,18,10,2100", None, -180, 0.1),
+        ("max,min,R,N / 18,180,10,2100", None, -180, 0.1),
+        ("max,min,N / 180,18,2100", 10, -180, 0.1),
+        ("max,min,R,N / 40,40,-1,2100", None, 40, -1),
+        ("Max. compressive stress,R,N / 180,0.1,2100", None, -180, 0.1),
+        ("max,min,N,mode / 180,18,2100,C-C", None, -180, 0.1),
+    ],
+)
+def test_compression_without_its_sign_is_read_only_as_advised(tmp_path, text, R, level, r):
+    path = written(tmp_path, text)
+    with pytest.raises(InputError, match=r"line 2.*--magnitudes.*magnitudes=True"):
+        read_tests(path, R=R)
+    assert content(path, R=R, magnitudes=True) == [(level, r, 2100, False)]
+
+
+def test_magnitudes_leave_tension_and_signed_rows_alone(tmp_path):
+    path = written(tmp_path, CLEAN)
+    assert content(path, magnitudes=True) == EXPECTED
+
+
+def test_a_negative_greatest_stress_is_read_as_advised(tmp_path):
+    with pytest.raises(InputError, match="call its column 'stress'"):
+        read_tests(written(tmp_path, "max,R,N / -180,10,2100"))
+    assert content(written(tmp_path, "stress,R,N / -180,10,2100")) == [(-180, 0.1, 2100, False)]
+
+
+@pytest.mark.parametrize(
+    ("rows", "strengths"),
+    [
+        ("205,static,1 / 195,static,1", [-205, -195]),
+        ("205,10,1 / 60,static,1", [-205, 60]),
+        ("205,static,1,compression / 60,static,1 / 40,0.1,900", [-205, 60]),
+        ("205,static,1 / 60,static,1", None),
+        ("205,static,1 / 40,0.1,900", None),
+    ],
+)
+def test_the_sign_of_a_strength_is_never_guessed(tmp_path, rows, strengths):
+    path = written(tmp_path, f"stress,R,N,remark / {rows} / 180,10,2100")
+    if strengths:
+        assert [test.level for test in read_tests(path, magnitudes=True).strengths] == strengths
+    else:
+        with pytest.raises(InputError, match="tension or in compression"):
+            read_tests(path, magnitudes=True)
+
+
+def test_a_positive_strength_that_may_be_compression_is_told(tmp_path):
+    path = written(tmp_path, "stress,R,N / 205,static,1 / -180,10,2100")
+    assert "count as tension" in read_tests(path).notes[0]
+    with pytest.raises(InputError, match=r"line 2.*--magnitudes"):
+        read_tests(written(tmp_path, "max,min,N / ,205,1 / -18,-180,2100"))
+
+
+def test_several_layups_in_one_table_are_told(tmp_path):
+    path = written(tmp_path, "layup,stress,R,N / [0]5,400,0.1,900 / [90]6,20,0.1,1700")
+    assert "'layup' has 2 different values" in read_tests(path).notes[0]

@@ -15,13 +15,21 @@ from puck_pf.errors import InputError
 from puck_pf.physics import Floats, fatigue
 from puck_pf.report.document import Table, shown
 from puck_pf.results.plots import new_axes
-from puck_pf.studies.calibration.fit import FITTED, Fit, Lives, fit, left_out_errors
+from puck_pf.studies.calibration.fit import FITTED, Fit, fit, left_out_errors
+from puck_pf.studies.calibration.likelihood import Lives
 from puck_pf.studies.calibration.plain_coupon import STRENGTHS, Coupons
 from puck_pf.studies.coupon_tests import CouponTest, read_tests
 from puck_pf.studies.sn_plot import draw_tests, finish_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_REMEDIES = {
+    "C": "Test more coupons.",
+    "p": "Test more coupons, over a wider range of stress.",
+    "F_th": "Test more coupons, down to stresses at which the S–N curve levels off.",
+    "beta_mean": "Test more coupons, at load ratios that lie further apart.",
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,7 +39,7 @@ class Calibration:
     Attributes:
         material: The card, ready to run.
         channel: The channel that was fitted.
-        fit: Its constants, their confidence intervals, and those that were held.
+        fit: Its constants, their confidence intervals, and those that were held or undetermined.
         tests: The fatigue tests.
         uses: For each test: `fitted`, `predicted` or `left out`.
         errors: For each test.
@@ -124,6 +132,8 @@ class Calibration:
             ax.plot(*points, "o", color="grey", fillstyle="none", markersize=11, label="left out")
         cycles = [test.cycles for test in self.tests]
         finish_axes(ax, "stress")
+        if self.fit.undetermined:
+            ax.set_title(f"The tests do not determine {', '.join(self.fit.undetermined)}")
         ax.set_xlim(min(cycles) / 10, max(cycles) * 10)
         return ax
 
@@ -140,6 +150,7 @@ def calibrate(
     columns: Mapping[str, str] | None = None,
     decimal: str | None = None,
     R: float | None = None,
+    magnitudes: bool = False,
 ) -> Calibration:
     """Fit a channel's strengths and fatigue constants to tests of plain coupons.
 
@@ -151,12 +162,13 @@ def calibrate(
         columns: By role (max, min, stress, R, cycles, runout, failed, name), a column's name.
         decimal: The table's decimal mark, if it cannot be recognized.
         R: The load ratio of rows that give none.
+        magnitudes: The table gives compression without its minus sign, so R tells the sign.
     """
     channel = channel.strip().lower().replace("-", "_")
     if channel not in CHANNELS:
         raise InputError(f"there is no channel '{channel}'. {suggest(channel, CHANNELS)}")
     path, base = Path(data), card if isinstance(card, Material) else Material.from_card(card)
-    table = read_tests(path, columns, decimal, R)
+    table = read_tests(path, columns, decimal, R, magnitudes=magnitudes)
     tests = table.lives
     if not tests:
         raise InputError(f"{path} has no fatigue tests")
@@ -172,10 +184,12 @@ def calibrate(
         raise InputError(f"{path} has no failure below the static strength to fit to")
     best = fit(lives[fitted], base.channel(channel))
     left_out = np.full(len(tests), np.nan)
-    left_out[fitted] = left_out_errors(lives[fitted], base.channel(channel))
+    left_out[fitted] = left_out_errors(lives[fitted], base.channel(channel), best)
 
     errors = lives.errors(best.constants)
     record = f"{path.name}: {_describe(errors[fitted & ~lives.runout])}"
+    if best.undetermined:
+        record += f"; they do not determine {', '.join(best.undetermined)}"
     source = f"{channel} strengths and fatigue constants: {path.name}. All else: {base.name}"
     # A cyclic step needs a rate in both channels, and a card from a data sheet has none.
     untested = [name for name in CHANNELS if name != channel and base.channel(name).C is None]
@@ -185,10 +199,12 @@ def calibrate(
         | {
             "name": f"{base.name} fitted to {path.stem}",
             "source": f"{source} ({base.source})" if base.source else source,
-            channel: best.constants.to_dict() | {"demonstration": False, "fitted_to": record},
+            channel: best.constants.to_dict()
+            | {"demonstration": not best.is_complete, "fitted_to": record},
         }
     )
     warnings = table.notes + _doubts(tests, uses, lives, material, channel)
+    warnings += _undetermined(best, channel)
     warnings.append(
         f"The moduli, toughnesses and other strengths are those of {base.name}, and not fitted."
     )
@@ -252,6 +268,26 @@ def _doubts(
             f"At R = {R:g}, the solver's life will exceed the closed form's for the {len(sizes)} "
             f"test(s) up to {max(sizes):g} MPa: with this Gc, ℓ and modulus, the coupon does not "
             "break as soon as its latch opens."
+        )
+    return found
+
+
+def _undetermined(best: Fit, channel: str) -> list[str]:
+    """For each constant that the lives leave open: what was done, and which tests would settle it."""
+    found = []
+    for name in best.undetermined:
+        value = f"{getattr(best.constants, name):.4g}"
+        done = (
+            f"so it is held at {value} ({best.held[name]})"
+            if name in best.held
+            else f"and {value} is only its likeliest value"
+        )
+        found.append(f"The tests do not determine {name}, {done}. {_REMEDIES[name]}")
+    if not best.is_complete:
+        found.append(
+            f"So {channel} does not count as fitted: the card has demonstration = true there, and "
+            "cyclic runs will warn. Trust no life outside the stresses that were tested. The "
+            "intervals may be too narrow, as they can rest on the held values."
         )
     return found
 

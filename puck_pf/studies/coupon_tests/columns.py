@@ -1,0 +1,92 @@
+"""The columns of a table of tests: how they are named, and which names mean something else."""
+
+import re
+from collections.abc import Mapping
+
+from puck_pf.case.spectrum import CYCLES_COLUMN, R_COLUMN
+from puck_pf.errors import InputError
+from puck_pf.files.sheets import Sheet
+from puck_pf.files.tables import Table, find_table, widest_row, words_of
+from puck_pf.files.units import unit_pattern
+
+# A name is words, a symbol, or both in either order, and then a unit: "Max. stress σ_max [MPa]".
+_UNIT = unit_pattern("stress")
+_SYMBOL = "(sigma|sig|s|σ)"
+_KIND = "((applied|nominal|gross|axial|cyclic|fatigue|tensile|compressive) )?"
+_STRESS = f"({_KIND}stress( {_SYMBOL})?|{_SYMBOL}( {_KIND}stress)?)"
+_NO_UNIT = "( (1|dimensionless|unitless))?"
+_COUNT = "(n ?f?|cycles?|cyc)"
+
+
+def _extreme(word: str) -> str:
+    symbol = f"{_SYMBOL} ?{word}"
+    words = f"({word} ?{_STRESS}?|{_STRESS} ?{word}|(peak )?{_KIND}stress(?= {symbol}))"
+    return f"({words}( {symbol})?|{word} {_STRESS} ?{word}|{symbol} {words}){_UNIT}"
+
+
+COLUMNS = {
+    "max": _extreme("(max(imum|imal)?|upper)"),
+    "min": _extreme("(min(imum|imal)?|lower)"),
+    "stress": rf"((peak )?{_STRESS}|(stress )?level( {_SYMBOL})?){_UNIT}",
+    "R": rf"(r )?({R_COLUMN})( r)?{_NO_UNIT}",
+    "cycles": rf"({_COUNT} )?({CYCLES_COLUMN}|lifetime|endurance)( (in )?{_COUNT})*{_NO_UNIT}",
+    "runout": r"(is )?(run ?outs?|censored|survived)( .*)?",
+    "failed": r"(is )?(failed|failure|broken?|fractured)( y(es)? no?)?",
+    "name": r"(coupon|specimen|sample|test|id|name)( id| no| name| number)*",
+}
+STRESSES = ("max", "min", "stress")
+
+# These are searched for in the name as it is written, since signs such as ∆ and ± are no words.
+_AMPLITUDE = rf"(?i)amplitude|alternating|±|(?<![^\W_]){_SYMBOL}[ _]?a(mp)?(?![^\W_])"
+_NO_EXTREME = rf"(?i)range|mean|delta|[Δ∆]|(?<![^\W_]){_SYMBOL}[ _]?m(?![^\W_])"
+_NO_COUNT = (
+    r"(?i)revers|2 ?n_?f?\b|(?<![a-z])(log|lg|ln)(?![a-mo-z])|million|thousand|(kilo|mega|\b[km]) ?cyc"
+    r"|10\^|10[³⁶]|\b1e\d|\b1000"
+)
+_SERIES = r"(material|lay ?up|laminate|orientation|((fib(re|er)|ply) )?angle)( name| deg| id)?"
+
+
+def find_tests(sheets: list[Sheet], named: Mapping[str, str] | None) -> Table:
+    """The table of tests, where `named` gives by role the columns that the user has named."""
+    table = find_table(sheets, COLUMNS, [STRESSES, ["cycles"]], named)
+    if table is None:
+        raise InputError(
+            f"no header names {', '.join((named or {}).values()) or 'a stress and the cycles'}."
+            f"{widest_row(sheets)} Stresses must be the cycle's extremes, not its amplitude or "
+            "range, and cycles whole counts. If they are, name the columns as in --column "
+            f"stress=NAME --column cycles=NAME; the roles are {', '.join(COLUMNS)}."
+        )
+    for role in table.columns.keys() & STRESSES:
+        name, unit = table.name(role), table.unit(role)
+        if "%" in name or (unit and unit.quantity != "stress"):
+            raise InputError(f"the column '{name}' is no stress: convert it to MPa")
+        if re.search(_NO_EXTREME, name):
+            raise InputError(
+                f"the column '{name}' is a range or a mean, and no extreme of the cycle. Give the "
+                "columns 'max' and 'min' in its place: the mean plus and minus half the range."
+            )
+    if re.search(_NO_COUNT, table.name("cycles")):
+        raise InputError(
+            f"the column '{table.name('cycles')}' is no plain count of cycles: convert it, and "
+            "call it 'cycles'"
+        )
+    return table
+
+
+def amplitude_column(table: Table) -> str | None:
+    """The name of a stress column that holds amplitudes, which are extremes only at R = −1."""
+    names = (table.name(role) for role in STRESSES if role in table.columns)
+    return next((name for name in names if re.search(_AMPLITUDE, name)), None)
+
+
+def mixed_series(table: Table) -> list[str]:
+    """Warnings of columns which show that the rows are not all of one material and layup."""
+    found = []
+    for index, name in enumerate(table.header):
+        values = {str(row.cells[index]) for row in table.rows if index < len(row.cells)} - {""}
+        if len(values) > 1 and re.fullmatch(_SERIES, words_of(name)):
+            found.append(
+                f"The column '{name}' has {len(values)} different values, and all rows count as "
+                "one series. Keep only those of one material and layup."
+            )
+    return found

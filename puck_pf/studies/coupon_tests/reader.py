@@ -1,0 +1,144 @@
+"""From the rows of a table to static tests and fatigue tests."""
+
+import math
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from puck_pf.case.section import suggest
+from puck_pf.errors import InputError
+from puck_pf.files.numbers import Cell
+from puck_pf.files.sheets import read_sheets
+from puck_pf.files.tables import Table, reading, words_of
+from puck_pf.studies.coupon_tests.columns import (
+    COLUMNS,
+    STRESSES,
+    amplitude_column,
+    find_tests,
+    mixed_series,
+)
+from puck_pf.studies.coupon_tests.records import CouponTest, CouponTests
+from puck_pf.studies.coupon_tests.runouts import STOPPED, ran_out, twins, unmarked_runouts
+from puck_pf.studies.coupon_tests.stresses import Stresses, cycle, sign_strengths, static_sign
+
+_STATIC_CYCLES = (0.25, 0.5, 1)  # how labs count the one loading of a static test
+_NOTHING = r"[-–—*]+|n/?a"
+_TENSION = r"(static )?(tension( tension)?|tensile|uts|t t)( strength| test| fatigue)?"
+_COMPRESSION = (
+    r"(static )?(compression( compression)?|compressive|ucs|c c)( strength| test| fatigue)?"
+)
+
+
+def read_tests(
+    path: str | Path,
+    columns: Mapping[str, str] | None = None,
+    decimal: str | None = None,
+    R: float | None = None,
+    *,
+    magnitudes: bool = False,
+) -> CouponTests:
+    """Read a table of tests.
+
+    Args:
+        path: A `.csv`, other delimited text, or `.xlsx`.
+        columns: By role, the name of a column that is not recognized.
+        decimal: The decimal mark, if it cannot be recognized.
+        R: For rows that give neither R nor both stresses.
+        magnitudes: The table gives compression without its minus sign. A row's largest stress is
+            then the size of its cycle's larger extreme, which is compressive if |R| > 1.
+    """
+    for role in columns or {}:
+        if role not in COLUMNS:
+            raise InputError(f"a column cannot have the role '{role}'. {suggest(role, COLUMNS)}")
+    if decimal not in (None, ".", ","):
+        raise InputError(f"decimal must be '.' or ',', not '{decimal}'")
+    path = Path(path)
+    with reading(path):
+        table = find_tests(read_sheets(path), columns)
+        return _tests(table, _numbers(table, decimal), R, magnitudes)
+
+
+def _numbers(table: Table, decimal: str | None) -> np.ndarray:
+    """For each row: the greatest stress, the least and the level in MPa, then R and the cycles."""
+
+    def blanked(role: str, pattern: str) -> list[Cell]:
+        return ["" if re.fullmatch(pattern, str(c), re.I) else c for c in table.cells(role)]
+
+    cells = {role: blanked(role, _NOTHING) for role in STRESSES}
+    cells["R"] = blanked("R", f"static|{_NOTHING}")
+    cells["cycles"] = [
+        cell.strip(">≥+ ") if isinstance(cell, str) else cell
+        for cell in blanked("cycles", f"static|{_NOTHING}")
+    ]
+    numbers = np.column_stack(table.numbers(cells, decimal))
+    for index, role in enumerate(STRESSES):
+        if role in table.columns and (unit := table.unit(role)) and unit.size != 1:
+            numbers[:, index] *= unit.size
+            table.notes.append(f"'{table.name(role)}' was converted to MPa.")
+    return numbers
+
+
+def _tests(table: Table, numbers: np.ndarray, R: float | None, magnitudes: bool) -> CouponTests:
+    strengths, lives, notes = [], [], list(table.notes)
+    unsigned, unmarked = [], []  # strengths and lives whose rows leave that open
+    amplitudes = amplitude_column(table)
+    texts = (table.cells(role) for role in ("name", "runout", "failed", "cycles"))
+    for row, values, name, *marks in zip(table.rows, numbers.tolist(), *texts, strict=True):
+        remarks = [
+            words_of(cell) for i, cell in enumerate(row.cells) if i != table.columns.get("name")
+        ]
+        high, low, level, ratio, cycles = values
+        stresses = Stresses(high, low, level, ratio, _said(table, values, remarks))
+        label = name if isinstance(name, str) else f"{name:.15g}"
+        try:
+            stresses.check(magnitudes=magnitudes)
+            if _is_static(cycles, ratio, marked="static" in map(words_of, row.cells)):
+                sign = static_sign(stresses, magnitudes=magnitudes)
+                level = math.copysign(stresses.largest, sign)
+                strengths.append(CouponTest(row.line, label, level, None, cycles, False))
+                if not sign:
+                    unsigned.append(strengths[-1])
+                continue
+            level, r = cycle(stresses, R, magnitudes=magnitudes)
+            if amplitudes and r != -1:
+                raise ValueError(
+                    f"'{amplitudes}' is an amplitude, and no extreme of this cycle. Give the "
+                    "columns 'max' and 'min' in its place: max = 2 amplitude / (1 − R), min = R max"
+                )
+            runout = ran_out(table, remarks, *marks)
+        except ValueError as error:
+            raise InputError(f"line {row.line}: {error}") from None
+        lives.append(CouponTest(row.line, label, level, r, cycles, bool(runout)))
+        if not runout and (stopped := re.search(STOPPED, " ".join(remarks))):
+            notes.append(
+                f"Line {row.line} says '{stopped[0]}', and counts as a failure. "
+                "If it is none, mark it 'runout'."
+            )
+        elif runout is None:
+            unmarked.append(lives[-1])
+    strengths, on_signs = sign_strengths(strengths, unsigned, lives, magnitudes)
+    notes += twins(lives) + unmarked_runouts(lives, unmarked) + on_signs + mixed_series(table)
+    return CouponTests(strengths, lives, notes)
+
+
+def _said(table: Table, values: list[float], remarks: list[str]) -> int:
+    """−1 if a remark, or the name of each stress in the row, says compression; +1 for tension."""
+    for sign, pattern in ((1, _TENSION), (-1, _COMPRESSION)):
+        if any(re.fullmatch(pattern, remark) for remark in remarks):
+            return sign
+    given = [role for role, value in zip(STRESSES, values, strict=False) if math.isfinite(value)]
+    return -1 if given and all("compress" in table.name(role).lower() for role in given) else 0
+
+
+def _is_static(cycles: float, R: float, *, marked: bool) -> bool:
+    if marked and cycles > 1:
+        raise ValueError(f"it is marked static, but has {cycles:g} cycles")
+    if marked or cycles in _STATIC_CYCLES or (cycles == 0 and math.isnan(R)):
+        return True
+    if cycles < 1:
+        raise ValueError(f"{cycles:g} is no number of cycles: they must be whole counts")
+    if not math.isfinite(cycles):
+        raise ValueError("it has no number of cycles, and is not marked static")
+    return False

@@ -1,0 +1,39 @@
+"""What a table of tests holds."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class CouponTest(NamedTuple):
+    """One row. A static test has no `r`; a run-out lasted at least its cycles."""
+
+    line: int
+    name: str
+    level: float  # MPa: the extreme of larger magnitude, with its sign
+    r: float | None
+    cycles: float
+    runout: bool
+
+    @property
+    def R(self) -> float:
+        """The least stress over the greatest, to two figures."""
+        assert self.r is not None
+        ratio = self.r if self.level > 0 else 1 / self.r if self.r else math.inf
+        return float(f"{ratio:.2g}") + 0.0
+
+
+@dataclass(frozen=True)
+class CouponTests:
+    """A file's static tests and its fatigue tests, and what to tell the user about it."""
+
+    strengths: list[CouponTest]
+    lives: list[CouponTest]
+    notes: list[str]
+
+
+def lines_of(tests: Iterable[CouponTest]) -> str:
+    """For a message: `line 3`, or `lines 3, 4 and 7`."""
+    *most, last = sorted(test.line for test in tests)
+    return f"lines {', '.join(map(str, most))} and {last}" if most else f"line {last}"
