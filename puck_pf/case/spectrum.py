@@ -10,8 +10,10 @@ from numpy.typing import NDArray
 from puck_pf.case.counting import MOST_KINDS, classified, count_cycles
 from puck_pf.case.steps import MOST_CYCLES, SpectrumStep, Step, other_extreme
 from puck_pf.errors import InputError
-from puck_pf.files.sheets import read_sheets
-from puck_pf.files.tables import Table, find_column, find_table, reading, widest_row, words_of
+from puck_pf.files.headers import words_of
+from puck_pf.files.history import TIME_COLUMN, find_history
+from puck_pf.files.sheets import Sheet, read_sheets
+from puck_pf.files.tables import Table, find_table, reading, widest_row
 from puck_pf.files.units import unit_pattern
 
 # A name may hold no word that is not listed: "load amplitude" is no level, and "cycles, millions"
@@ -25,11 +27,26 @@ CYCLES_COLUMN = (
     rf"( {_CYCLES})*"
 )
 _LOAD = r"(level|load|force|displacement|peak|f?max(imum)?)"
-_BLOCK_COLUMNS = {
-    "level": rf"{_LOAD}( {_LOAD})*({unit_pattern()}| %)",
-    "R": R_COLUMN,
-    "cycles": CYCLES_COLUMN,
-}
+_UNIT = f"({unit_pattern()}| %)"
+_OF = "(level|load|force|displacement|stress|[fpsuσ])"
+
+
+def _name(words: str) -> str:
+    """A pattern for a load's column, as `max`, `Max. load (kN)` or `Fmax`."""
+    return rf"({_OF} ?)?({words})( {_OF})*{_UNIT}"
+
+
+_LEVEL = {"level": rf"{_LOAD}( {_LOAD})*{_UNIT}", "R": R_COLUMN}
+_BLOCK_FORMS = (  # the pairs of columns that fix a cycle
+    {
+        "max": _name("max(imum)?|peak|upper|high"),
+        "min": _name("min(imum)?|valley|trough|lower|low"),
+    },
+    _LEVEL,
+    {"amplitude": _name("amplitude|amp"), "mean": _name("mean")},
+    {"range": _name("range"), "mean": _name("mean")},
+)
+_SHOWN = 6  # values, of a file's first
 
 
 @dataclass(frozen=True)
@@ -38,6 +55,7 @@ class Programme:
 
     Attributes:
         notes: What a user should know of how they were read.
+        source: Where in a file they were found, and its first values as they were read.
     """
 
     level: NDArray[np.float64]
@@ -45,9 +63,25 @@ class Programme:
     count: NDArray[np.float64]
     repeats: int = 1
     notes: tuple[str, ...] = ()
+    source: tuple[str, str] = ("", "")
 
     def fingerprint(self) -> str:
         return hashlib.sha256(np.array([self.level, self.r, self.count]).tobytes()).hexdigest()
+
+
+def describe(step: SpectrumStep) -> list[str]:
+    """What was read of a step's file, for a user to hold against it."""
+    programme = read_programme(step)
+    assert programme
+    where, first = programme.source
+    cycles, largest = programme.count.sum(), programme.level[np.abs(programme.level).argmax()]
+    repeated = f" a repeat, {cycles * step.repeats:,.15g} in all" if step.repeats > 1 else ""
+    return [
+        f"{step.file.name}: {where}",
+        f"first values: {first}",
+        f"cycles: {cycles:,.15g}{repeated}",
+        f"largest load: {largest:.6g} {'N' if step.control == 'force' else 'mm'}",
+    ]
 
 
 def read_programme(step: Step) -> Programme | None:
@@ -59,28 +93,36 @@ def read_programme(step: Step) -> Programme | None:
         return Programme(level, r, count)
     with reading(step.file):
         sheets = read_sheets(step.file)
-        if step.column:
-            table = find_table(sheets, {}, [], {"value": step.column})
-            if table is None:
-                raise InputError(f"it has no column '{step.column}'")
+        if not (step.column or step.layout) and (table := _find_blocks(sheets)):
+            programme = _blocks(table, step)
         else:
-            table = find_table(sheets, _BLOCK_COLUMNS, [[role] for role in _BLOCK_COLUMNS])
-            if not table and find_table(sheets, _BLOCK_COLUMNS, [["R"], ["cycles"]]):
-                raise InputError(
-                    f"it has R and cycles, but no level.{widest_row(sheets)} The column 'level' is "
-                    "each cycle's extreme of larger magnitude, and no amplitude, range or mean."
-                )
-            table = table or find_column(sheets, step.decimal)
-        programme = _blocks(table, step) if "level" in table.columns else _counted(table, step)
+            table = find_history(sheets, step.column or None, step.decimal, step.layout)
+            programme = _counted(table, step)
         if programme.count.sum() * step.repeats > MOST_CYCLES:
             raise InputError(f"with its repeats it has more than {MOST_CYCLES:.0e} cycles")
     notes = [*table.notes, *programme.notes, *_unit_notes(table, step)]
     return replace(programme, notes=tuple(f"{step.file.name}: {note}" for note in notes))
 
 
+def _find_blocks(sheets: list[Sheet]) -> Table | None:
+    for form in _BLOCK_FORMS:
+        patterns = {**form, "cycles": CYCLES_COLUMN}
+        required = [[role] for role in patterns]
+        if table := find_table(
+            sheets, patterns | ({"R": R_COLUMN} if "max" in form else {}), required
+        ):
+            return table
+    if find_table(sheets, {"R": R_COLUMN, "cycles": CYCLES_COLUMN}, [["R"], ["cycles"]]):
+        raise InputError(
+            f"it has R and cycles, but no level.{widest_row(sheets)} The column 'level' is "
+            "each cycle's extreme of larger magnitude, and no amplitude, range or mean."
+        )
+    return None
+
+
 def _unit_notes(table: Table, step: SpectrumStep) -> list[str]:
     """Only `control` and `scale` say what the loads are. Tell where their heading disagrees."""
-    role = "level" if "level" in table.columns else "value"
+    role = next(iter(table.columns))
     name, unit = table.name(role), table.unit(role)
     named = re.search("force|displacement|strain", name.lower())
     quantity = unit.quantity if unit else named[0] if named else step.control
@@ -95,43 +137,134 @@ def _unit_notes(table: Table, step: SpectrumStep) -> list[str]:
 
 
 def _blocks(table: Table, step: SpectrumStep) -> Programme:
-    columns = table.numbers({role: table.cells(role) for role in _BLOCK_COLUMNS}, step.decimal)
+    numbers = table.numbers({role: table.cells(role) for role in table.columns}, step.decimal)
+    columns = dict(zip(table.columns, numbers, strict=True))
+    loads = [role for role in columns if role not in ("R", "cycles")]
+    if len({table.unit(role) for role in loads} - {None}) > 1:
+        names = " and ".join(f"'{table.name(role)}'" for role in loads)
+        raise InputError(f"the columns {names} have different units: convert one")
+    if step.offset and "level" in columns:
+        raise InputError("an offset would change R: give the columns max, min and cycles")
     others = [name for i, name in enumerate(table.header) if i not in table.columns.values()]
     notes = [f"The column '{name.strip()}' was not used." for name in others if name.strip()]
+    notes += _counter_notes(table.name("cycles"), columns["cycles"], is_level="level" in columns)
     rows = []
-    for (line, _), level, R, count in zip(table.rows, *columns, strict=True):
+    for row, values in zip(table.rows, zip(*numbers, strict=True), strict=True):
+        block = dict(zip(columns, values, strict=True))
+        count = block["cycles"]
         try:
-            if not (abs(level) < 1e15 and 0 <= count <= MOST_CYCLES):
-                raise ValueError("it needs a level, and a number of cycles that is not negative")
-            if abs(R) > 1 and "max" in words_of(table.name("level")):
+            if not (all(abs(block[role]) < 1e15 for role in loads) and 0 <= count <= MOST_CYCLES):
                 raise ValueError(
-                    f"with R = {R:g}, a '{table.name('level')}' could be either extreme. Give the "
-                    "one of larger magnitude, and name the column 'level'"
+                    f"it needs its {' and '.join(loads)}, and a number of cycles that is not negative"
                 )
-            if count and not level:
-                notes.append(f"Line {line} has no load, so its {count:g} cycles are not counted.")
-            elif count:
-                rows.append((level * step.scale, other_extreme(level, R), count))
+            if not count:
+                continue
+            level, r = (
+                _level(block, table) if "level" in block else _extremes(block, step.offset or 0)
+            )
+            if level:
+                rows.append((level * step.scale, r, count))
+            else:
+                notes.append(
+                    f"Line {row.line} has no load, so its {count:g} cycles are not counted."
+                )
         except ValueError as error:
-            raise InputError(f"line {line}: {error}") from None
+            raise InputError(f"line {row.line}: {error}") from None
     if not rows:
         raise InputError("it has no cycles")
     level, r, count = np.array(rows).T
-    return Programme(level, r, count, step.repeats, tuple(notes))
+    where = "blocks of " + ", ".join(f"'{table.name(role)}'" for role in columns)
+    first = "; ".join(_listed(values) for values in np.array(numbers).T[:2])
+    source = (where, first + ("; …" if len(table.rows) > 2 else ""))
+    return Programme(level, r, count, step.repeats, tuple(notes), source)
+
+
+def _counter_notes(name: str, counts: NDArray[np.float64], *, is_level: bool) -> list[str]:
+    """A rig's log numbers its cycles, where a table of blocks says how many there are."""
+    steps = np.diff(counts)
+    if len(steps) < 2 or not (steps > 0).all():
+        return []
+    if words_of(name) == "cycle" and not is_level:
+        raise InputError(
+            f"'{name}' rises from row to row, as if it numbered the cycles. Give how many cycles "
+            "each row stands for, in a column named 'cycles'."
+        )
+    if np.ptp(steps):
+        return []
+    return [f"'{name}' rises evenly. It was read as each row's own cycles, not as a running total."]
+
+
+def _level(block: dict[str, float], table: Table) -> tuple[float, float]:
+    """A block's level and r, from its level and R."""
+    level, R = block["level"], block["R"]
+    if abs(R) > 1 and "max" in words_of(table.name("level")):
+        raise ValueError(
+            f"with R = {R:g}, a '{table.name('level')}' could be either extreme. Give the "
+            "one of larger magnitude, and name the column 'level'"
+        )
+    return level, other_extreme(level, R) if level else 0
+
+
+def _extremes(block: dict[str, float], offset: float) -> tuple[float, float]:
+    """A block's level and r, from its max and min, or from its mean and its amplitude or range."""
+    if "mean" in block:
+        half = block["amplitude"] if "amplitude" in block else block["range"] / 2
+        if half < 0:
+            raise ValueError("an amplitude or a range cannot be negative")
+        high, low = block["mean"] + half - offset, block["mean"] - half - offset
+    else:
+        high, low = block["max"] - offset, block["min"] - offset
+    if high == low == 0:
+        return 0, 0
+    if high == low:
+        raise ValueError("its load does not change, so it is no cycle: remove it")
+    if high < low and low > 0:  # in pure compression, labs often call the larger magnitude max
+        raise ValueError(
+            f"its max, {block['max']:g}, is below its min, {block['min']:g}. Compression is negative"
+        )
+    level, other = (high, low) if abs(high) >= abs(low) else (low, high)
+    if np.isnan(R := block.get("R", np.nan)):
+        return level, other / level + 0.0
+    r = other_extreme(level, R, "the load")
+    if abs(r - other / level) > 0.05:
+        raise ValueError(f"R = {R:g} contradicts the loads {low:g} and {high:g}")
+    return level, r
+
+
+def _listed(values: NDArray[np.float64]) -> str:
+    return ", ".join(f"{value:.10g}" for value in values)
+
+
+def _check_is_history(table: Table) -> None:
+    """Refuse one column out of a table of blocks: counting it would lose all their cycles."""
+
+    def has(pattern: str) -> bool:
+        return any(re.fullmatch(pattern, words_of(name)) for name in table.header)
+
+    name = table.name("value")
+    for form in _BLOCK_FORMS:
+        is_blocks = all(map(has, [*form.values(), CYCLES_COLUMN])) and not has(TIME_COLUMN)
+        if is_blocks and any(re.fullmatch(pattern, words_of(name)) for pattern in form.values()):
+            raise InputError(
+                f"'{name}' belongs to a table of blocks, and is no load in time: remove the key column"
+            )
 
 
 def _counted(table: Table, step: SpectrumStep) -> Programme:
+    _check_is_history(table)
     (loads,) = table.numbers({"the load": table.cells("value")}, step.decimal)
     if not (valid := np.abs(loads) < 1e15).all():
         raise InputError(f"line {table.rows[int(valid.argmin())].line} has no finite load")
     if not np.ptp(loads):
         raise InputError("its load never changes, so it has no cycles")
-    ends, count = count_cycles(step.scale * loads, repeating=step.repeats > 1)
+    ends, count = count_cycles(
+        step.scale * (loads - (step.offset or 0)), repeating=step.repeats > 1
+    )
     notes = [
         f"Rainflow counting found {count.sum():g} cycles in a repeat. It loses the order within a "
         "cycle that spans others: all its damage is done when its larger load comes."
     ]
-    if re.search("amplitude|range|mean", table.name("value").lower()):
+    if re.search(r"amplitude|range|mean|max|min\b|minimum", table.name("value").lower()):
         notes.append(
             f"'{table.name('value')}' was read as the load in time, and not as a cycle a row. For "
             "that, give the columns level, R and cycles."
@@ -144,4 +277,10 @@ def _counted(table: Table, step: SpectrumStep) -> Programme:
     low, high = ends[starts].T
     level, other = np.where(high >= -low, [high, low], [low, high])
     count = np.add.reduceat(count, starts)
-    return Programme(level, other / level, count, step.repeats, tuple(notes))
+    name = f", '{table.name('value')}'" if table.name("value") else ""
+    place = table.place or f"in column {table.columns['value'] + 1}"
+    source = (
+        f"{len(loads):,} loads {place}{name}",
+        _listed(loads[:_SHOWN]) + (", …" if len(loads) > _SHOWN else ""),
+    )
+    return Programme(level, other / level, count, step.repeats, tuple(notes), source)

@@ -3,9 +3,9 @@
 import math
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, PositiveInt, Tag, model_validator
 
-from puck_pf.case.section import File, Section, suggest
+from puck_pf.case.section import File, Section, one_of, suggest
 
 Control = Literal["force", "displacement"]
 MOST_CYCLES = 10**15  # whole numbers of cycles are still exact as floats
@@ -73,16 +73,35 @@ class SpectrumStep(_CyclicStep):
     """Cycles of many amplitudes, repeated."""
 
     kind: Literal["spectrum"] = "spectrum"
-    file: File = Field(description="One column, a load history; or the columns level, R, cycles")
+    file: File = Field(
+        description="A load history; or blocks, as the columns level, R, cycles or max, min, cycles"
+    )
     control: Control = Field(default="force", description="What the file's loads are")
     scale: float = Field(default=1.0, gt=0, description="N or mm per unit of the file")
+    offset: float | None = Field(
+        default=None,
+        description="The file's number for zero load: a load is `scale` × (number − `offset`)",
+    )
     repeats: int = Field(default=1, gt=0, le=MOST_CYCLES, description="Of the whole file")
-    column: str | None = Field(
-        default=None, description="The column of the load history, in a file that has several"
+    column: Annotated[str | PositiveInt | None, one_of("a name, or a number from 1")] = Field(
+        default=None,
+        description="The column of the load history, in a file that has several: its name, or "
+        "its number from 1",
+    )
+    layout: Literal["column", "rows"] | None = Field(
+        default=None,
+        description="A history has one load a line, or several along each line, where that cannot "
+        "be recognized",
     )
     decimal: Literal[".", ","] | None = Field(
         default=None, description="The file's decimal mark, where it cannot be recognized"
     )
+
+    @model_validator(mode="after")
+    def _has_one_layout(self) -> Self:
+        if self.column and self.layout:
+            raise ValueError("give either column or layout: a file with a layout has no columns")
+        return self
 
 
 def other_extreme(level: float, R: float, name: str = "level") -> float:

@@ -1,6 +1,8 @@
 """The commands for one case."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -21,6 +23,16 @@ from puck_pf.cli.console import (
 from puck_pf.errors import InputError
 
 
+@contextmanager
+def _telling_encodings() -> Iterator[None]:
+    """Print what reading a case or card warns of, as plainly as every other warning."""
+    with warnings.catch_warnings(record=True, action="always", category=UnicodeWarning) as caught:
+        try:
+            yield
+        finally:  # a garbled path is the cause of the error that follows
+            warn(dict.fromkeys(str(warning.message) for warning in caught))
+
+
 def run(
     case_file: CaseFile,
     output: Annotated[
@@ -33,7 +45,8 @@ def run(
     quiet: Quiet = False,
 ) -> None:
     """Solve a case, and write its results and report."""
-    case = read_case(case_file, changes)
+    with _telling_encodings():
+        case = read_case(case_file, changes)
     from puck_pf.report.narrative import story
     from puck_pf.results.folder import REPORT, SUMMARY
     from puck_pf.running import run as running
@@ -93,10 +106,12 @@ def check(
         typer.Option(metavar="FILE.png", help="Draw the mesh with its grips and fibres."),
     ] = None,
 ) -> None:
-    """Validate a case; print its mesh size, stiffness and first-latch load."""
-    case = read_case(case_file, changes)
+    """Validate a case; print its mesh size, stiffness, first-latch load and load files."""
+    with _telling_encodings():
+        case = read_case(case_file, changes)
     if plot and plot.suffix.lower() != ".png":
         raise InputError(f"--plot {plot}: the name must end in .png")
+    from puck_pf.case.spectrum import describe
     from puck_pf.parallel import on_root
     from puck_pf.part import build_part
     from puck_pf.report.narrative import specimen_name
@@ -115,6 +130,10 @@ def check(
         f"stiffness    {simulation.initial_stiffness:.6g} N/mm",
         f"first latch  {tension:.6g} N in tension, {compression:.6g} N in compression",
     )
+    for number, step in enumerate(case.steps, start=1):
+        if step.kind == "spectrum" and is_first():
+            first, *rest = describe(step)
+            say(f"step {number:<8}{first}", *(f"{'':13}{line}" for line in rest))
     if plot:
         on_root(simulation.comm, lambda: draw_setup(build_part(case), case.specimen, plot))
         say(f"picture      {plot}")
@@ -127,7 +146,8 @@ def cards(name: Annotated[str | None, typer.Argument(help="A card to print.")] =
     from puck_pf.files.text import read_text
 
     if name:
-        warn(Material.from_card(name).warnings())
+        with _telling_encodings():
+            warn(Material.from_card(name).warnings())
         say(read_text(find_card(name, Path())).rstrip())
     else:
         say(*(f"{card:<11}{Material.from_card(card).source}" for card in bundled_cards()))

@@ -8,24 +8,29 @@ from puck_pf.errors import InputError
 Cell = str | float  # a spreadsheet's own numbers need no reading
 
 _LOOKS_NUMERIC = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)(e[-+]?\d+)?|[-+]?inf(inity)?")
+_PLAIN = re.compile(r"[-+]?[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?")  # most cells: a fast path
 _OTHER = {".": ",", ",": "."}
 
 
 def _tidy(text: str) -> str:
-    text = re.sub(r"(?<=\d)[\s'’_](?=\d{3}(?!\d))", "", text.strip().lower())
+    text = re.sub(r"(?<=\d)(?:[^\S\t]|['’_])(?=\d{3}(?!\d))", "", text.strip().lower())
     text = re.sub(r"(?<=[\d.])d(?=[-+]\d+$)", "e", text)  # Fortran's double precision
     return re.sub(r"^([-+])\s+", r"\1", re.sub("[−–]", "-", text).replace("∞", "inf"))
 
 
 def looks_numeric(cell: Cell) -> bool:
     """Whether this is a number in some convention."""
-    return not isinstance(cell, str) or bool(_LOOKS_NUMERIC.fullmatch(_tidy(cell)))
+    if not isinstance(cell, str) or _PLAIN.fullmatch(cell):
+        return True
+    return bool(_LOOKS_NUMERIC.fullmatch(_tidy(cell)))
 
 
 def parse(cell: Cell, decimal: str) -> float | None:
     """The number, if the cell is one with this decimal mark."""
     if not isinstance(cell, str):
         return cell
+    if (decimal == "." or "." not in cell) and _PLAIN.fullmatch(cell):
+        return float(cell)
     text, point, group = _tidy(cell), re.escape(decimal), re.escape(_OTHER[decimal])
     whole = rf"\d+|[1-9]\d{{0,2}}({group}\d{{3}})+"
     if re.fullmatch(rf"[-+]?((({whole})({point}\d*)?|{point}\d+)(e[-+]?\d+)?|inf(inity)?)", text):
@@ -55,6 +60,6 @@ def decimal_mark(cells: Iterable[tuple[int, Cell]], usual: str | None) -> str:
         if usual is None or "," in str(cell):
             raise InputError(
                 f"line {line}: '{cell}' could have a decimal mark or a thousands separator. "
-                "Say which is the decimal mark, with the option decimal."
+                "Say which is the decimal mark, '.' or ',', with the option decimal."
             )
     return usual or "."

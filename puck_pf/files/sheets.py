@@ -4,20 +4,27 @@ import csv
 import io
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from puck_pf.errors import InputError
 from puck_pf.files.numbers import Cell
-from puck_pf.files.text import read_text
+from puck_pf.files.text import decode
 
 
 class Row(NamedTuple):
-    """A row that is not empty, without its trailing empty cells."""
+    """A row that is not empty, without its trailing empty cells.
+
+    Attributes:
+        width: The number of its cells, with those that trail.
+        text: The row as it was written.
+    """
 
     line: int
     cells: list[Cell]
+    width: int
+    text: str
 
 
 class Sheet(NamedTuple):
@@ -26,6 +33,7 @@ class Sheet(NamedTuple):
     rows: list[Row]
     delimiter: str | None = None
     name: str = ""
+    notes: tuple[str, ...] = ()
 
 
 def read_sheets(path: Path) -> list[Sheet]:
@@ -34,21 +42,40 @@ def read_sheets(path: Path) -> list[Sheet]:
         return _worksheets(path)
     if path.suffix.lower() in (".xls", ".ods", ".numbers"):
         raise InputError("save it as .xlsx or as .csv")
-    text = re.sub(r"\A\"?sep=.\"?", "", read_text(path))
-    delimiters = [delimiter for delimiter in "\t;|," if delimiter in text]
+    decoded = decode(path)
+    text = re.sub(r"\A\"?sep=.\"?", "", decoded.text)
+    notes = (note,) if decoded.is_legacy and (note := decoded.encoding_note()) else ()
+    delimiters = [*(delimiter for delimiter in "\t;|," if delimiter in text), " "]
     try:
-        sheets = [Sheet(_split(text, delimiter), delimiter) for delimiter in delimiters]
-        return [
-            *sheets,
-            Sheet(_split(re.sub(r"(?m)^[ \t]+", "", text.replace("\t", " ")), " "), " "),
-        ]
+        return [Sheet(_rows(_split(text, each)), each, notes=notes) for each in delimiters]
     except csv.Error as error:
         raise InputError(f"it is not a table: {error}") from None
 
 
-def _split(text: str, delimiter: str) -> list[Row]:
+def unsplit(spaced: Sheet) -> list[Sheet]:
+    """A sheet that was split at spaces, with each line as one cell; none if that is the same."""
+    if all(row.width == 1 for row in spaced.rows):
+        return []
+    return [spaced._replace(rows=[row._replace(cells=[row.text], width=1) for row in spaced.rows])]
+
+
+def _split(text: str, delimiter: str) -> Iterator[tuple[int, Sequence[object], str]]:
+    lines = text.split("\n")
+    if delimiter == " ":
+        text = "\n".join(line.replace("\t", " ").strip(" ") for line in lines)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    return _rows((reader.line_num, cells) for cells in reader)
+    read = 0
+    for cells in reader:
+        # A stray quote opens a cell that runs on over the rows below, and would hide them.
+        swallowed = lines[read + 1 : reader.line_num]
+        if any(re.fullmatch(r"[-+\d.,;|\s]*\d[,;|\s]*", line) for line in swallowed):
+            yield from (
+                (number, re.split(" +" if delimiter == " " else re.escape(delimiter), line), line)
+                for number, line in enumerate(lines[read : reader.line_num], start=read + 1)
+            )
+        else:
+            yield reader.line_num, cells, lines[read]
+        read = reader.line_num
 
 
 def _cell(value: object) -> Cell:
@@ -57,14 +84,14 @@ def _cell(value: object) -> Cell:
     return "" if value is None else str(value).strip()
 
 
-def _rows(lines: Iterator[tuple[int, Sequence[object]]]) -> list[Row]:
+def _rows(lines: Iterable[tuple[int, Sequence[object], str]]) -> list[Row]:
     rows = []
-    for line, values in lines:
+    for line, values, text in lines:
         cells = list(map(_cell, values))
         while cells and cells[-1] == "":
             cells.pop()
         if cells:
-            rows.append(Row(line, cells))
+            rows.append(Row(line, cells, len(values), text.strip()))
     return rows
 
 
@@ -82,7 +109,13 @@ def _worksheets(path: Path) -> list[Sheet]:
     for sheet in values.worksheets:
         for row in formulas[sheet.title].iter_rows():
             for cell in row:
-                if cell.data_type == "f" and sheet[cell.coordinate].value is None:
-                    sheet[cell.coordinate].value = f"{cell.value} (never computed)"
-        sheets.append(Sheet(_rows(enumerate(sheet.values, start=1)), name=sheet.title))
+                stored = sheet[cell.coordinate]
+                # A formula that gave "" has no value either, but is marked as giving text.
+                if cell.data_type == "f" and stored.value is None and stored.data_type == "n":
+                    stored.value = f"{cell.value} (never computed)"
+        lines = (
+            (line, cells, " ".join(str(cell) for cell in cells if cell is not None))
+            for line, cells in enumerate(sheet.values, start=1)
+        )
+        sheets.append(Sheet(_rows(lines), name=sheet.title))
     return [sheet for sheet in sheets if sheet.rows]

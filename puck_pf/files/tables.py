@@ -1,4 +1,8 @@
-"""Finding a table in a file's rows, under titles and among comments, and reading its numbers."""
+"""Finding a table in a file's rows, under titles and among comments, and reading its numbers.
+
+Each separator, and each way to read the header, is held against every row. A table is accepted
+only if one reading fits.
+"""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,14 +14,16 @@ from pathlib import Path
 import numpy as np
 
 from puck_pf.errors import InputError
+from puck_pf.files.headers import Header, find_headers, words_of
 from puck_pf.files.numbers import Cell, decimal_mark, looks_numeric, parse
+from puck_pf.files.rows import is_comment, is_numbers, is_units, without_footer
 from puck_pf.files.sheets import Row, Sheet
-from puck_pf.files.text import check_file
+from puck_pf.files.text import check_file, decode
 from puck_pf.files.units import Unit, find_unit
 
-LONGEST_TITLE = 200  # rows
-_SUMMARY = r"(grand |sub ?)?totals?|sum|summe|mean|average|avg|median|std( dev)?|stdev"
-_LOST_NUMBER = r"(?i)[-+]?\d.*|nan|n/?a|#\S+[!?]|#n/a"
+_SUMMARY = re.compile(r"(grand |sub ?)?totals?|sum|summe|mean|average|avg|median|std( dev)?|stdev")
+_REMARKS = r"(comments?|notes?|remarks?|run ?outs?)"
+_RUN_TOGETHER = re.compile(r"[-+]?\d+(\.\d+)?([ ;|\t]+[-+]?\d+(\.\d+)?)+")
 
 
 @dataclass
@@ -26,6 +32,8 @@ class Table:
 
     Attributes:
         notes: The lines that were passed over, so that none is dropped in silence.
+        line: The header's.
+        place: Where the numbers stand, if not in columns.
     """
 
     header: list[str]
@@ -33,6 +41,8 @@ class Table:
     columns: dict[str, int]
     delimiter: str | None
     notes: list[str] = field(default_factory=list)
+    line: int = 0
+    place: str = ""
 
     def cells(self, role: str) -> list[Cell]:
         """A column; all empty if the table lacks it."""
@@ -65,10 +75,15 @@ class Table:
 
     def _decimal_marks(self, columns: dict[str, list[tuple[int, Cell]]]) -> dict[str, str]:
         """One mark for the table; failing that, each column must prove its own."""
-        usual = None if self.delimiter == ";" else "."
+        usual = None if self.delimiter == ";" or self._has_decimal_commas() else "."
         with suppress(InputError):
             return dict.fromkeys(columns, decimal_mark(chain(*columns.values()), usual))
         return {role: decimal_mark(cells, None) for role, cells in columns.items()}
+
+    def _has_decimal_commas(self) -> bool:
+        """Whether any column, used or not, shows that 1.234 may be a thousand and more."""
+        cells = (cell for row in self.rows for cell in row.cells if "," in str(cell))
+        return any(parse(cell, ".") is None and parse(cell, ",") is not None for cell in cells)
 
 
 @contextmanager
@@ -78,14 +93,12 @@ def reading(path: Path) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise (
-            error if str(error).startswith(str(path)) else InputError(f"{path}: {error}")
-        ) from None
-
-
-def words_of(name: Cell) -> str:
-    """A column's name in lower case, with single spaces for all punctuation but %."""
-    return " ".join(re.findall(r"[^\W_]+|%", str(name).lower()))
+        if str(error).startswith(str(path)):
+            raise
+        note = ""
+        with suppress(InputError):  # a workbook is no text
+            note = decode(path).encoding_note()
+        raise InputError(f"{path}: {error}\n{note}".rstrip()) from None
 
 
 def find_table(
@@ -93,6 +106,8 @@ def find_table(
     patterns: Mapping[str, str],
     required: Sequence[Sequence[str]],
     named: Mapping[str, str] | None = None,
+    *,
+    optional_at_spaces: bool = False,
 ) -> Table | None:
     """The table under the first header that has one role from each group of `required`.
 
@@ -101,23 +116,30 @@ def find_table(
         patterns: By role, a regular expression for the words of its column's name.
         required: Groups of roles.
         named: By role, the name that the user gave for its column.
+        optional_at_spaces: Take words with spaces between them for a title, if they fit no rows.
     """
-    exact = {role: re.escape(words_of(name)) for role, name in (named or {}).items()}
-    required = [*required, *([role] for role in exact)]
-    found = []
-    for sheet in sheets:
-        for index, row in enumerate(sheet.rows[:LONGEST_TITLE]):
-            matches = _matches(row, patterns, exact)
-            if all(any(matches[role] for role in group) for group in required):
-                found.append((sheet, index, matches))
-                break
-    if len(found) > 1 and found[0][0].name:
-        names = ", ".join(sheet.name for sheet, _, _ in found)
-        raise InputError(f"the sheets {names} all hold a table: keep one")
-    if not found:
+    named = named or {}
+    headers = find_headers(sheets, patterns, [*required, *([role] for role in named)], named)
+    if len(worksheets := dict.fromkeys(header.sheet.name for header in headers)) > 1:
+        raise InputError(f"the sheets {', '.join(worksheets)} all hold a table: keep one")
+    delimited = [header for header in headers if header.sheet.delimiter != " "]
+    spaced = [header for header in headers if header.sheet.delimiter == " "]
+    tables, errors = _fitting(delimited, every_row=False)
+    if not tables:  # spaces are also found inside names and remarks, so they come last
+        tables, more = _fitting(spaced, every_row=any(len(h.names) > 1 for h in delimited))
+        errors += [e for e in more if not (optional_at_spaces and isinstance(e, _Misfit))]
+    if not tables:
+        if errors:
+            raise errors[0]
         return None
-    table = _table(*found[0])
-    for role in table.columns.keys() - exact.keys():  # a row of units can change what a name means
+    table = tables[0]
+    for other in tables[1:]:
+        if any(table.cells(role) != other.cells(role) for role in table.columns):
+            raise InputError(
+                f"the header in line {table.line} could be {table.header} or {other.header}. "
+                "Put one separator between the columns, and leave it out of their names."
+            )
+    for role in table.columns.keys() - named.keys():  # a row of units can change what a name means
         if not re.fullmatch(patterns[role], words_of(table.name(role))):
             raise InputError(
                 f"the column '{table.name(role)}' is in a unit that is not known for {role}: convert it"
@@ -132,92 +154,89 @@ def widest_row(sheets: list[Sheet]) -> str:
     return f" Line {widest.line} has: {', '.join(map(str, widest.cells))}." if widest else ""
 
 
-def _matches(
-    row: Row, patterns: Mapping[str, str], exact: Mapping[str, str]
-) -> dict[str, list[int]]:
-    """By role, the cells that name it. A cell takes one role, and one that the user named first."""
-    matches: dict[str, list[int]] = {role: [] for role in (*exact, *patterns)}
-    for column, cell in enumerate(row.cells):
-        for role in matches:
-            if re.fullmatch(exact[role] if role in exact else patterns[role], words_of(cell)):
-                matches[role].append(column)
-                break
-    return matches
+class _Misfit(InputError):
+    """A header that has more names than its rows have cells, or that splits no row rightly."""
 
 
-def _table(sheet: Sheet, index: int, matches: dict[str, list[int]]) -> Table:
-    header = [str(cell) for cell in sheet.rows[index].cells]
-    for role, indices in matches.items():
-        if len(indices) > 1:
-            names = " and ".join(f"'{header[i]}'" for i in indices)
-            raise InputError(
-                f"the columns {names} could each be {role}: name one, or rename the others"
+def _fitting(headers: list[Header], *, every_row: bool) -> tuple[list[Table], list[InputError]]:
+    """The readings that fit the whole file, and why the others do not."""
+    tables, errors = [], []
+    for header in headers:
+        try:
+            table = _table(header)
+            _check_widths(
+                table,
+                every_row=every_row or (header.names[0] == "#" and header.sheet.delimiter == " "),
             )
-    table = Table(header, [], {role: m[0] for role, m in matches.items() if m}, sheet.delimiter)
-    for position, row in enumerate(sheet.rows[index + 1 :]):
-        has_digits = any(re.search(r"\d", str(cell)) for cell in row.cells)
-        is_comment = str(row.cells[0]).startswith("#") and not any(
-            map(looks_numeric, row.cells[1:])
+            tables.append(table)
+        except InputError as error:
+            errors.append(error)
+    return tables, errors
+
+
+def _table(header: Header) -> Table:
+    sheet, names = header.sheet, list(header.names)
+    for role, indices in header.matches.items():
+        if len(indices) > 1:
+            both = " and ".join(f"'{names[i]}'" for i in indices)
+            raise InputError(f"the columns {both} could each be {role}: rename all but one")
+    columns = {role: found[0] for role, found in header.matches.items() if found}
+    table = Table(names, [], columns, sheet.delimiter, list(sheet.notes), header.line)
+    body = sheet.rows[header.position + 1 :]
+    # Where the first column holds names, "#7" is one of them.
+    starts_with_numbers = any(looks_numeric(row.cells[0]) for row in body)
+    for position, row in enumerate(body):
+        could_be_data = (
+            row.cells[0] != "#"
+            and not starts_with_numbers
+            and any(map(looks_numeric, row.cells[1:]))
         )
-        if is_comment or row.cells == sheet.rows[index].cells:
+        if (is_comment(row) and not could_be_data) or row.cells == sheet.rows[
+            header.position
+        ].cells:
             table.notes.append(
                 f"Line {row.line} is a comment or repeats the header, and was passed over."
             )
-        elif position == 0 and not has_digits and len(row.cells) <= len(header):
+        elif position == 0 and is_units(row) and len(row.cells) <= len(names):
             table.notes.append(f"Line {row.line} has no numbers, and was read as units.")
             for column, unit in enumerate(row.cells):
-                header[column] += f" {unit}"
-        elif words := [cell for cell in row.cells if re.fullmatch(_SUMMARY, words_of(cell))]:
-            raise InputError(
-                f"line {row.line} is a '{words[0]}' of other rows, and no data: remove it"
-            )
-        elif len(row.cells) > len(header):
-            raise InputError(
-                f"line {row.line} has {len(row.cells)} cells under a header of {len(header)}. "
-                "Does a number or a name in it hold the delimiter?"
-            )
+                names[column] += f" {unit}"
         else:
             table.rows.append(row)
     if not table.rows:
-        raise InputError(f"there are no rows under the header in line {sheet.rows[index].line}")
+        raise InputError(f"there are no rows under the header in line {header.line}")
+    table.rows, footer = without_footer(table.rows, columns.values())
+    table.notes += footer
+    for row in table.rows:
+        for cell in () if is_numbers(row) else row.cells:
+            if _SUMMARY.fullmatch(words_of(cell)):
+                raise InputError(
+                    f"line {row.line} is a '{cell}' of other rows, and no data: remove it"
+                )
     return table
 
 
-def _is_numbers(row: Row) -> bool:
-    return all(cell == "" or looks_numeric(cell) for cell in row.cells)
+def _check_widths(table: Table, *, every_row: bool) -> None:
+    """Refuse a reading under which a name might stand over another's column."""
+    names = len(table.header)
+    fitting = [row for row in table.rows if len(row.cells) <= names]
+    if len(fitting) < len(table.rows):
+        row = next(row for row in table.rows if len(row.cells) > names)
+        raise (InputError if fitting else _Misfit)(
+            f"line {row.line} has {len(row.cells)} cells under a header of {names}. "
+            "Does a number or a name in it hold the delimiter?"
+        )
+    if table.delimiter is None:  # a worksheet's cells have their places
+        return
+    width = (min if every_row else max)(row.width for row in table.rows)
+    if not all(re.fullmatch(_REMARKS, words_of(name)) for name in table.header[width:]):
+        raise _Misfit(
+            f"the header in line {table.line} has {names} names, {table.header}, but its rows have "
+            f"{width} cells. Give each column one name, in quotes if it holds the separator."
+        )
+    if table.delimiter in ", " and all(map(_has_cells_run_together, table.rows)):
+        raise _Misfit(f"the rows under line {table.line} have another separator than their header")
 
 
-def find_column(sheets: list[Sheet], decimal: str | None) -> Table:
-    """The one column of numbers, as the role `value`. A column of times beside it is left out."""
-    timed = find_table(
-        sheets, {"time": r"(time|t|index|zeit)( (in )?(m?s|sec|seconds|min|h))?"}, [["time"]]
-    )
-    if timed and len(others := [i for i, name in enumerate(timed.header) if name.strip()]) == 2:
-        timed.columns["value"] = next(i for i in others if i != timed.columns["time"])
-        return timed
-    if len(sheets) > 1 and sheets[0].name:
-        raise InputError(f"it has the sheets {', '.join(sheet.name for sheet in sheets)}: keep one")
-    for sheet in sheets:
-        first = next((i for i, row in enumerate(sheet.rows) if _is_numbers(row)), None)
-        if first is None:
-            continue
-        title = sheet.rows[:first]
-        rows = [row for row in sheet.rows[first:] if not str(row.cells[0]).startswith("#")]
-        widths = {len(row.cells) for row in rows}
-        # 12,5 is one number, and not two columns, if some line shows that there is one column.
-        one_column = decimal == "," or 1 in widths or (title and len(title[-1].cells) == 1)
-        if sheet.delimiter == "," and max(widths) == 2 and one_column:
-            continue
-        if len(widths) > 1 or any(cell != "" for row in rows for cell in row.cells[:-1]):
-            break
-        for row in title:
-            if len(row.cells) == 1 and re.fullmatch(_LOST_NUMBER, str(row.cells[0])):
-                raise InputError(f"line {row.line}: '{row.cells[0]}' is not a number")
-        header = [" ".join(map(str, title[-1].cells)) if title else ""] * max(widths)
-        words = f"The lines up to '{header[0]}' were read as a title, and not as loads."
-        notes = [words] if len(title) > 1 or re.search(r"\d", header[0]) else []
-        return Table(header, rows, {"value": max(widths) - 1}, sheet.delimiter, notes)
-    raise InputError(
-        "expected one column of loads, or a header with level, R and cycles. If it has several "
-        "columns, name the loads with the option column; if 12,5 is one number, set decimal = ','."
-    )
+def _has_cells_run_together(row: Row) -> bool:
+    return any(_RUN_TOGETHER.fullmatch(str(cell)) and not looks_numeric(cell) for cell in row.cells)

@@ -1,11 +1,13 @@
 """The one place where a user's bytes become text."""
 
 import codecs
+import json
 import os
 import re
 import tomllib
+import warnings
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from puck_pf.errors import InputError
 
@@ -18,6 +20,23 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+class Text(NamedTuple):
+    """A file's text. `is_legacy` says that it is no Unicode, and was read as Windows-1252."""
+
+    text: str
+    is_legacy: bool
+
+    def encoding_note(self, sample: str | None = None) -> str:
+        """What to tell of letters that may be garbled, in `sample` or anywhere; else nothing."""
+        letters = re.search(r"\w{0,20}[^\0-\x7f\xa0][^\s,;|\"']{0,20}", sample or self.text)
+        if not (self.is_legacy and letters):
+            return ""
+        return (
+            "The file's encoding is not UTF-8, so it was read as Windows-1252, which gives "
+            f"'{letters[0]}'. If it is in another code page, save it as UTF-8."
+        )
 
 
 def check_file(path: Path) -> None:
@@ -43,19 +62,24 @@ def check_file(path: Path) -> None:
 
 def read_text(path: Path) -> str:
     """The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, with newlines as `\\n`."""
+    return decode(path).text
+
+
+def decode(path: Path) -> Text:
+    """The same, and whether its encoding had to be assumed."""
     check_file(path)
     try:
         data = path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     try:
-        text = data.decode(_encoding(data))
+        text, is_legacy = data.decode(_encoding(data)), False
     except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
+        text, is_legacy = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace"), True
     if "\0" in text:
         raise InputError(f"{path} is not a text file")
     text = text.lstrip("\ufeff").rstrip("\x1a")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return Text(text.replace("\r\n", "\n").replace("\r", "\n"), is_legacy)
 
 
 def _encoding(data: bytes) -> str:
@@ -70,20 +94,32 @@ def _encoding(data: bytes) -> str:
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    """A TOML file's tables. A syntax error shows its line."""
+    """A TOML file's tables. A syntax error shows its line.
+
+    Values whose letters may be garbled by a legacy code page give a `UnicodeWarning`.
+    """
+    decoded = decode(path)
     # Text pasted from a data sheet brings no-break spaces and typographic minus signs.
-    text = read_text(path).replace("\u00a0", " ")
+    text = decoded.text.replace("\u00a0", " ")
     text = re.sub(r"(=\s*)[−–](?=[\d.]|inf)", r"\1-", text)
     try:
-        return tomllib.loads(text)
+        tables = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         lines = text.rstrip("\n").split("\n")
         found = re.search(r"at line (\d+)", str(error))
         number = min(int(found[1]), len(lines)) if found else len(lines)
         line = lines[number - 1].strip()
-        raise InputError(f"{path}, line {number}: {error}\n    {line}{_hint(line)}") from None
+        # In Shift-JIS, GBK and Big5, half of a letter may read as a backslash.
+        note = decoded.encoding_note(line.partition("#")[0] or " ")
+        hint = f"\n{note}" if note else _hint(line)
+        raise InputError(f"{path}, line {number}: {error}\n    {line}{hint}") from None
     except RecursionError:
         raise InputError(f"{path}: brackets are nested too deeply") from None
+    if decoded.is_legacy and (
+        note := decoded.encoding_note(json.dumps(tables, ensure_ascii=False, default=str))
+    ):
+        warnings.warn(f"{path}: {note}", UnicodeWarning, stacklevel=2)
+    return tables
 
 
 def _hint(line: str) -> str:

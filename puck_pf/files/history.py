@@ -1,0 +1,342 @@
+"""Finding the loads of a history: a named column, one beside the times, or bare numbers."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from puck_pf.errors import InputError
+from puck_pf.files.headers import LONGEST_TITLE, ways_to_name, words_of
+from puck_pf.files.numbers import looks_numeric, parse
+from puck_pf.files.rows import (
+    is_comment,
+    is_lost_number,
+    is_numbers,
+    starts_like_a_number,
+    without_footer,
+)
+from puck_pf.files.sheets import Row, Sheet, unsplit
+from puck_pf.files.tables import Table, find_table, widest_row
+from puck_pf.files.units import find_unit
+
+Layout = Literal["column", "rows"]
+TIME_COLUMN = r"((elapsed|test|total) )?(time|t|index|zeit)( (in )?(m?s|sec|seconds|min|h))?"
+_TIME_IN_A_TITLE = r"(?i)^\W*(\w+[- ])?time[- ](history|series)\W*$"
+_NAME_IT = " Where other columns hold text, set the key column to the name over the loads."
+_LOAD_WORDS = r"\b(loads?|forces?|f|kraft|last|stress|displacement|weg|level)\b"
+_BLOCK_WORDS = r"\b(cycles|counts?|repeats|r|\w?min(imum)?|valley|amplitude|range|mean)\b"
+
+
+class _Reading(NamedTuple):
+    """The body of a file at one separator, under which every cell is a number.
+
+    Attributes:
+        values: Row by row. Only their order is of use: the decimal mark is not yet settled.
+        title: The rows above the body.
+    """
+
+    sheet: Sheet
+    title: list[Row]
+    rows: list[Row]
+    values: list[list[float]]
+    notes: list[str]
+
+    @property
+    def width(self) -> int:
+        return max(map(len, self.values))
+
+    @property
+    def heading(self) -> str:
+        return self.title[-1].text if self.title else ""
+
+    def column(self, index: int) -> np.ndarray:
+        return np.array([row[index] for row in self.values if index < len(row)])
+
+
+def find_history(
+    sheets: list[Sheet], column: str | int | None, decimal: str | None, layout: Layout | None
+) -> Table:
+    """The loads in their order, as the role `value`. The arguments are a spectrum step's keys."""
+    table = None
+    if isinstance(column, str):
+        table = find_table(sheets, {}, [], {"value": column})
+        if table is None:
+            raise InputError(f"it has no column '{column}'.{widest_row(sheets)}")
+        if len(table.header) == 1 and table.delimiter:  # is 0,4 under it one number, or two?
+            below = [s._replace(rows=[r for r in s.rows if r.line >= table.line]) for s in sheets]
+            return _bare_numbers(below, None, decimal, layout)
+    elif column is None and layout is None:
+        table = _beside_times(sheets)
+    if table is None:
+        return _bare_numbers(sheets, column if isinstance(column, int) else None, decimal, layout)
+    if looks_numeric(table.rows[0].cells[0]):  # then a closing "Max 40" is no load
+        table.rows, notes = without_footer(table.rows)
+        table.notes += notes
+    return table
+
+
+def _beside_times(sheets: list[Sheet]) -> Table | None:
+    sheets = [
+        sheet._replace(
+            rows=[
+                row
+                for row in sheet.rows[:LONGEST_TITLE]
+                if not re.search(_TIME_IN_A_TITLE, row.text)
+            ]
+            + sheet.rows[LONGEST_TITLE:]
+        )
+        for sheet in sheets
+    ]
+    table = find_table(sheets, {"time": TIME_COLUMN}, [["time"]], optional_at_spaces=True)
+    if table is None:
+        return None
+    others = [i for i, name in enumerate(table.header) if name.strip()]
+    others.remove(table.columns["time"])
+    if len(others) > 1:
+        raise _which_column([table.header[i].strip() for i in others])
+    return replace(table, columns={"value": others[0]}) if others else None
+
+
+def _which_column(names: Sequence[str]) -> InputError:
+    listed = ", ".join(f"'{name}'" for name in names)
+    blocks = "a header with max, min and cycles, or with level, R and cycles"
+    if re.search(_BLOCK_WORDS, words_of(" ".join(names))):
+        return InputError(
+            f"the columns {listed} look like cycles, and not like a load in time. "
+            f"A table of blocks needs {blocks}; its cycles are plain counts."
+        )
+    return InputError(
+        f"it has the columns {listed}. If one is the load in time, name it with the key column. "
+        f"A table of blocks needs {blocks}."
+    )
+
+
+def _bare_numbers(
+    sheets: list[Sheet], column: int | None, decimal: str | None, layout: Layout | None
+) -> Table:
+    """The loads of a file whose header, if it has one, does not say where they are."""
+    readings = _readings(sheets, decimal)
+    whole = next((reading for reading in readings if reading.width == 1), None)
+    splits = [reading for reading in readings if reading.width > 1]
+    if decimal == "," and len(readings) > 1:
+        splits = [reading for reading in splits if reading.sheet.delimiter != ","]
+    if (
+        len(splits) > 1
+        and splits[0].sheet.delimiter == ","
+        and splits[0].values != splits[1].values
+    ):
+        raise _which_mark(splits[0])
+    if not splits or (whole and layout == "column"):
+        assert whole
+        if column and column > 1:
+            raise InputError(f"it has one column, so no column {column}")
+        return _one_column(whole, 0, whole.heading)
+    split = splits[0]
+    if layout == "column":
+        row = next(row for row in split.rows if len(row.cells) > 1)
+        raise InputError(f"line {row.line} has several numbers, though layout = 'column'")
+    if layout == "rows":
+        return _across(split)
+    if whole and not column and _is_one_number_a_line(whole, split, decimal):
+        return _one_column(whole, 0, whole.heading)
+    if (
+        whole
+        and not column
+        and split.sheet.delimiter == " "
+        and split.width == 2
+        and not _is_clock(split.column(0))
+    ):
+        raise InputError(
+            f"line {split.rows[0].line}: '{split.rows[0].text}' could be one number or two. Set "
+            "layout = 'column' for one load a line, layout = 'rows' for loads along each line, or "
+            "column to the number of the one with the loads."
+        )
+    return _among_columns(split, sheets, column)
+
+
+def _readings(sheets: list[Sheet], decimal: str | None) -> list[_Reading]:
+    """Each separator under which all lines between the title and the footer are numbers."""
+    if len(sheets) > 1 and sheets[0].name:
+        raise InputError(f"it has the sheets {', '.join(sheet.name for sheet in sheets)}: keep one")
+    if sheets and sheets[-1].delimiter == " ":
+        sheets = [*sheets, *unsplit(sheets[-1])]
+    # All readings begin at the same line, or a wrong one could take the data for a title.
+    starts = [next((row.line for row in sheet.rows if is_numbers(row)), None) for sheet in sheets]
+    if not any(starts):
+        raise InputError(
+            "expected one column of loads, a header with time and a load, or a header with "
+            f"level, R and cycles.{widest_row(sheets)}{_NAME_IT}"
+        )
+    start = min(filter(None, starts))
+    readings, faults = [], []
+    for sheet in sheets:
+        title = [row for row in sheet.rows if row.line < start]
+        body = [row for row in sheet.rows if row.line >= start]
+        rows, notes = without_footer([row for row in body if not is_comment(row)])
+        if not rows:
+            continue
+        if comments := [row.line for row in body if is_comment(row)]:
+            notes.append(f"Comments among the loads were passed over, from line {comments[0]} on.")
+        indent = min(next(i for i, cell in enumerate(row.cells) if cell != "") for row in rows)
+        rows = [row._replace(cells=row.cells[indent:]) for row in rows] if indent else rows
+        values, fault = _values(rows, decimal)
+        if fault:
+            faults.append((len(values), fault))
+        else:
+            readings.append(_Reading(sheet, title, rows, values, notes))
+    if not readings:
+        raise InputError(max(faults, key=lambda fault: fault[0])[1])  # of the one that got furthest
+    _check_title(readings[0])
+    return readings
+
+
+def _values(rows: list[Row], decimal: str | None) -> tuple[list[list[float]], str]:
+    """The rows' numbers up to the first cell that is none, and what is wrong with that."""
+    values: list[list[float]] = []
+    for row in rows:
+        numbers = []
+        for cell in row.cells:
+            number = np.nan if cell == "" else parse(cell, decimal or ".")
+            if number is None and not decimal:
+                number = parse(cell, ",")
+            if number is None:
+                advice = f".{_NAME_IT}" if len(row.cells) > 1 and not values else ""
+                return values, f"line {row.line}: '{cell}' is not a number{advice}"
+            numbers.append(number)
+        values.append(numbers)
+    return values, ""
+
+
+def _check_title(reading: _Reading) -> None:
+    """Refuse a first load that is spoilt, which would else pass for a line of the title."""
+    for row in reading.title:
+        cells = [cell for cell in row.cells if cell != ""]
+        spoilt = [cell for cell in cells if not looks_numeric(cell)]
+        if spoilt and (len(cells) <= reading.width or all(map(is_lost_number, spoilt))):
+            is_prose = (
+                len(cells) == 1 and len(row.text.split()) > 1 and not is_lost_number(cells[0])
+            )
+            if not is_prose and all(is_lost_number(c) or starts_like_a_number(c) for c in spoilt):
+                raise InputError(f"line {row.line}: '{spoilt[0]}' is not a number")
+
+
+def _is_one_number_a_line(whole: _Reading, split: _Reading, decimal: str | None) -> bool:
+    """Whether 12,5 or 1 200 is one number, in a file where each line could also be two."""
+    by_comma = split.sheet.delimiter == ","
+    counts = [len(row) for row in split.values]
+    pairs = [row for row in split.rows if len(row.cells) > 1]
+    if by_comma and any(re.match(r"0\d", str(row.cells[1])) for row in pairs):
+        return True  # as 12,05
+    steps = np.diff(split.column(0))
+    has_times = split.width == 2 and (steps >= 0).all() and steps.any()
+    has_two_names = bool(split.title) and len(split.title[-1].cells) == 2
+    if by_comma and has_times and not (decimal or (has_two_names and _is_clock(split.column(0)))):
+        raise _which_mark(split)
+    if has_times or (split.width > 2 and not by_comma):
+        return False
+    if 1 in (counts if by_comma else counts[:-1]):
+        return True
+    if not by_comma or (split.title and len(split.title[-1].cells) > 1 and decimal):
+        return False
+    if split.title and len(split.title[-1].cells) == 1:
+        words = words_of(whole.heading)
+        if re.search(_LOAD_WORDS, words) or find_unit(words):
+            return True
+        if not _is_clock(split.column(1)):
+            whole.notes.append(
+                f"'{pairs[0].text}' in line {pairs[0].line} was read as one number. If it is two, "
+                "give the columns a header."
+            )
+            return True
+    if decimal:
+        return False
+    if split.title and re.search(_BLOCK_WORDS, words_of(split.heading)):
+        raise _which_column([str(cell) for cell in split.title[-1].cells])
+    raise _which_mark(split)
+
+
+def _which_mark(split: _Reading) -> InputError:
+    row = next(row for row in split.rows if len(row.cells) > 1)
+    return InputError(
+        f"line {row.line}: the comma in '{row.text}' could be a decimal mark, or separate columns. "
+        "Set decimal = ',' for a decimal mark, or decimal = '.' for columns."
+    )
+
+
+def _is_clock(values: np.ndarray) -> bool:
+    """Whether a column rises as times do: evenly, or for longer than loads would by chance."""
+    steps = np.diff(values)
+    if len(steps) < 2 or not (steps > 0).all():
+        return False
+    return len(steps) >= 4 or bool(np.allclose(steps, steps[0], rtol=0.05, atol=0))
+
+
+def _among_columns(split: _Reading, sheets: list[Sheet], column: int | None) -> Table:
+    """The loads of a file with several numbers on a line."""
+    ways = list(ways_to_name(split.title[-1], split.sheet, sheets)) if split.title else []
+    names = next((way for way in ways if len(way) == split.width), [])
+    if column:
+        if column > split.width:
+            raise InputError(f"it has {split.width} columns, so no column {column}")
+        return _one_column(split, column - 1, names[column - 1] if names else "")
+    begins_with_time = ways and re.fullmatch(TIME_COLUMN, words_of(ways[0][0]))
+    if begins_with_time and not names and not re.search(_TIME_IN_A_TITLE, split.heading):
+        raise InputError(
+            f"the header in line {split.title[-1].line} has {len(ways[0])} names, and its rows "
+            f"have {split.width} cells. Give each column one name, with no spaces in it."
+        )
+    clocks = [i for i in range(split.width) if _is_clock(split.column(i))]
+    of_blocks = re.search(_BLOCK_WORDS, words_of(" ".join(names)))
+    if split.width == 2 and clocks == [0] and not of_blocks:
+        steps = np.diff(split.column(1))
+        if not ((steps >= 0).all() or (steps <= 0).all()):
+            split.notes.append("The first column was read as times, and the second as the loads.")
+            return _one_column(split, 1, names[1] if names else "")
+    if names and (split.sheet.delimiter != " " or of_blocks):
+        raise _which_column(names)
+    if not (clocks or names) and _is_turning_points(split.values):
+        split.notes.append(
+            "Its numbers rise and fall in turn, so they were read as one history, along each line. "
+            "If they are columns, set column to the number of the one with the loads."
+        )
+        return _across(split)
+    raise InputError(
+        f"line {split.rows[0].line} has {len(split.values[0])} numbers. If one column is the load "
+        "in time, set column to its number, from 1. If the loads run along each line, set "
+        "layout = 'rows'. For blocks, add a header with max, min and cycles, or with level, R and "
+        "cycles."
+    )
+
+
+def _is_turning_points(rows: list[list[float]]) -> bool:
+    """Whether these can only be peaks and valleys, written several to a line."""
+    values = np.concatenate(rows)
+    steps = np.diff(values)
+    if len(rows[0]) < 3 or len(values) < 5 or not (steps[1:] * steps[:-1] < 0).all():
+        return False
+    # A full table whose columns are large and small by turns alternates too. Class numbers are whole.
+    is_full_table = len(rows) > 1 and len(set(map(len, rows))) == 1 and len(rows[0]) % 2 == 0
+    return not is_full_table or bool((values == values.round()).all())
+
+
+def _across(reading: _Reading) -> Table:
+    rows = [row._replace(cells=[cell]) for row in reading.rows for cell in row.cells]
+    table = _one_column(reading._replace(rows=rows), 0, reading.heading)
+    return replace(table, place="along each line")
+
+
+def _one_column(reading: _Reading, index: int, name: str) -> Table:
+    notes = [*reading.sheet.notes, *reading.notes]
+    if len(reading.title) > 1 or re.search(r"\d", reading.heading):
+        notes.append(f"The lines up to '{reading.heading}' were read as a title, and not as loads.")
+    first = reading.values[0]
+    if len(first) == 1 and first[0] == sum(map(len, reading.values)) - 1 > 4:
+        notes.append(
+            f"The first number, {first[0]:g}, was read as a load. If it counts those that follow, "
+            "remove it."
+        )
+    header = [""] * reading.width
+    header[index] = name
+    return Table(header, reading.rows, {"value": index}, reading.sheet.delimiter, notes)
