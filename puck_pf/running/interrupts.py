@@ -29,6 +29,11 @@ def deferred_signals(received: list[int]) -> Iterator[None]:
             signal.raise_signal(received.pop())
 
 
+def fatal_signals() -> set[int]:
+    """Those that would now kill the process. Put off, they must still do so once all is saved."""
+    return {signal.SIGTERM} if signal.getsignal(signal.SIGTERM) == signal.SIG_DFL else set()
+
+
 def stop_if_any(received: list[int], comm: "Comm") -> None:
     """Raise KeyboardInterrupt on all ranks if any has received a signal."""
     if comm.allreduce(len(received)):

@@ -1,6 +1,5 @@
 """`run`: a case in, a result out."""
 
-import signal
 import warnings
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
@@ -18,7 +17,7 @@ from puck_pf.results import folder as layout
 from puck_pf.results.history import State
 from puck_pf.results.result import Result
 from puck_pf.running.display import display
-from puck_pf.running.interrupts import deferred_signals, stop_if_any
+from puck_pf.running.interrupts import deferred_signals, fatal_signals, stop_if_any
 from puck_pf.running.recorder import Recorder
 from puck_pf.running.simulation import Simulation
 
@@ -58,8 +57,7 @@ def run(
         raise InputError("resume needs an output folder, and cannot be combined with overwrite")
     comm = world() if comm is None else comm
     signals: list[int] = []
-    # The result answers an interrupt. A SIGTERM that would have killed does so once all is saved.
-    fatal = {signal.SIGTERM} if signal.getsignal(signal.SIGTERM) == signal.SIG_DFL else set()
+    fatal = fatal_signals()
     with abort_on_bug(), deferred_signals(signals), ExitStack() as stack:
         recorder = None
         if output is None:
@@ -74,7 +72,7 @@ def run(
         if recorder and case.output.report:
             result = replace(result, summary=from_root(comm, lambda: write_report(result)))
         if result.summary.status == "interrupted":
-            signals[:] = fatal.intersection(signals)
+            signals[:] = fatal.intersection(signals)  # the result answers the others
     for warning in result.summary.warnings:
         if warning not in early:
             on_warning(warning)
@@ -93,8 +91,6 @@ def _open(
     """Lock the folder and set up. Nothing in it is touched until the case has proved sound."""
 
     def lock() -> tuple[bool, bool]:
-        if not folder.exists():
-            stack.callback(_remove_if_empty, folder)
         held = stack.enter_context(locked(folder))
         resumes = resume and (folder / layout.CHECKPOINT).is_file()
         if not resumes:
@@ -108,11 +104,6 @@ def _open(
     if not resumes:
         from_root(comm, lambda: layout.remove(folder, layout.EVERYTHING))
     return simulation, Recorder(simulation, folder, resume=resumes)
-
-
-def _remove_if_empty(folder: Path) -> None:
-    with suppress(OSError):
-        folder.rmdir()
 
 
 def _solve(
