@@ -70,6 +70,15 @@ def test_what_is_missing_gets_one_message(tmp_path, module, error, advice, comma
     assert done.stderr.count("error: ") == done.stderr.count(advice) == 1
 
 
+@pytest.mark.parametrize("old", ["0.9.0", "0.10.0.post2"])
+@pytest.mark.parametrize("command", [["run", "a.toml"], ["paper", "D1", "-o", "out"]])
+def test_an_older_dolfinx_is_named(tmp_path, old, command):
+    (tmp_path / "dolfinx.py").write_text(f"__version__ = {old!r}")
+    write(plain(90), tmp_path / "a.toml")
+    done = cli(*command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path)}, status=1)
+    assert done.stderr.count(f"has DOLFINx {old}, and puck-pf needs 0.11") == 1
+
+
 def test_the_lock_pins_every_dependency_and_names_no_address():
     pins = (ROOT / "requirements.lock").read_text() + (ROOT / "requirements-dev.lock").read_text()
     assert re.fullmatch(r"([\w.-]+==[\w.]+\n)+", pins)

@@ -11,7 +11,7 @@ import typer
 from puck_pf.cli import cases, studies
 from puck_pf.cli.console import BAD_INPUT, INTERRUPTED, NOT_CONVERGED, complain
 from puck_pf.errors import ConvergenceError, InputError, PuckError
-from puck_pf.parallel import abort_on_bug
+from puck_pf.parallel import abort_on_bug, started_world
 
 app = typer.Typer(
     help="Strength and fatigue life of notched fibre composites. Units: mm, N, MPa.",
@@ -49,13 +49,22 @@ def spread_lists(arguments: list[str]) -> list[str]:
     return spread
 
 
+def _interrupt(number: int, frame: object) -> None:
+    """Stop at once. Runs and studies put signals off for as long as they have something to save."""
+    comm = started_world()
+    if comm is not None and comm.size > 1:
+        comm.Abort(INTERRUPTED)  # another rank may be waiting for this one, deaf to signals
+    raise KeyboardInterrupt
+
+
 def main() -> None:
     """Run the command line, and turn errors into a message and an exit status."""
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):  # the ranks have the cores
         os.environ.setdefault(name, "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # φ and ℓ, on a console that lacks them
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, _interrupt)
     try:
         with abort_on_bug():
             app(spread_lists(sys.argv[1:]), prog_name="puck-pf")

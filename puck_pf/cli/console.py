@@ -1,5 +1,7 @@
 """What the commands share: exit statuses, common options, and printing once under MPI."""
 
+import os
+import shlex
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -8,7 +10,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from puck_pf.parallel import from_root, launch, world
+from puck_pf.parallel import (
+    from_root,
+    launch,
+    our_mpirun,
+    require_same,
+    srun_tasks,
+    started_world,
+    world,
+)
 
 if TYPE_CHECKING:
     from puck_pf.case import Case
@@ -29,8 +39,9 @@ Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Print only warnings 
 
 
 def is_first() -> bool:
-    """Whether this process speaks for all that were launched."""
-    return launch()[0] == 0
+    """Whether this process speaks for all ranks of its job. A process that is alone does."""
+    comm = started_world()
+    return (launch()[0] if comm is None else comm.rank) == 0
 
 
 def say(*lines: str) -> None:
@@ -64,4 +75,13 @@ def read_case(path: Path, assignments: list[str] | None) -> "Case":
     def read() -> Case:
         return Case.from_toml(path, dict(map(parse_change, assignments or [])))
 
-    return from_root(world(), read) if launch()[1] > 1 else read()
+    if max(launch()[1], srun_tasks()) == 1:
+        return read()
+    comm = world()
+    require_same(comm, f"`{shlex.join(sys.argv[1:])}` in {Path.cwd()}", "commands")
+    if comm.size == 1 and os.environ.get("SLURM_PROCID") == "0":
+        complain(
+            f"note: MPI does not join srun's {srun_tasks()} tasks, so each runs on its own. To "
+            f"share one run among them, use {our_mpirun()}"
+        )
+    return from_root(comm, read)

@@ -3,8 +3,10 @@ import resource
 import signal
 import subprocess
 import time
+from contextlib import suppress
 
 import numpy as np
+import psutil
 import pytest
 from decks import write_deck
 from support import (
@@ -50,8 +52,12 @@ def start(path, folder, *options, ranks=1, until):
     return process
 
 
-def kill_all(process, folder):
-    subprocess.run(["pkill", "-KILL", "-f", f"puck-pf run .* -o {folder} "], check=True)
+def kill_all(process):
+    """Kill a launcher and its ranks at one moment, as the loss of a machine does."""
+    family = [psutil.Process(process.pid), *psutil.Process(process.pid).children(recursive=True)]
+    for member in family:
+        with suppress(psutil.NoSuchProcess):
+            member.kill()
     process.wait()
     time.sleep(0.3)
 
@@ -73,7 +79,7 @@ def assert_whole(folder, life):
 def test_kills_at_any_moment_lose_and_double_nothing(tmp_path, life, ranks):
     path, folder = write(LONG, tmp_path / "a.toml"), tmp_path / "out"
     for count, share in zip(ranks, (0, 0.4, 0.7), strict=False):
-        kill_all(start(path, folder, "--resume", ranks=count, until=int(share * life / 10)), folder)
+        kill_all(start(path, folder, "--resume", ranks=count, until=int(share * life / 10)))
     with pytest.raises(InputError, match="--resume"):
         puck_pf.load(folder)
     cli("run", path, "-o", folder, "--resume", ranks=ranks[-1])
@@ -110,7 +116,7 @@ def test_two_runs_cannot_share_a_folder(tmp_path):
     try:
         assert "another run" in cli("run", path, "-o", folder, "--overwrite", status=2).stderr
     finally:
-        kill_all(process, folder)
+        kill_all(process)
 
 
 def interrupted(case, folder, passes, monkeypatch):

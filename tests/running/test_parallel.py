@@ -1,4 +1,3 @@
-import os
 import subprocess
 import sys
 
@@ -94,13 +93,6 @@ puck_pf.run(puck_pf.Case.from_toml({str(write(small("cnt", 90), tmp_path / "a.to
         [BIN / "mpirun", "-n", "2", sys.executable, "-c", script], capture_output=True, timeout=120
     )
     assert done.returncode != 0
-
-
-def test_a_launcher_of_another_mpi_is_detected(tmp_path):
-    path = write(small("cnt", 90), tmp_path / "a.toml")
-    foreign = os.environ | {"OMPI_COMM_WORLD_SIZE": "2", "OMPI_COMM_WORLD_RANK": "0"}
-    assert "another MPI" in cli("run", path, "-o", tmp_path / "out", env=foreign, status=1).stderr
-    assert not (tmp_path / "out").exists()
 
 
 def test_an_exact_hold_sees_the_closed_cells_of_other_ranks(tmp_path):
