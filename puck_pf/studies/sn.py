@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -110,7 +111,8 @@ def sn_curve(
     Args:
         case: Its steps are not run; the first fatigue step gives the defaults of `R` and `cycles`.
         levels: Shares of the static peak in their direction; at R = −1, of the weaker direction's.
-        output: The study's folder. Cases that have ended in it are not run again.
+        output: The study's folder. Cases that have ended in it are not run again, and one
+            whose mesh or values have changed since is refused.
         R: Load ratios; 0.1 if the case has no fatigue step.
         cycles: Where a life counts as a run-out; 1e7 if the case has no fatigue step.
         tests: Lives to lay over the curve: a table's path, or what `read_tests` found in it.
@@ -163,9 +165,42 @@ def sn_curve(
                 f"These levels are not subcritical, and crack in the ramp: {', '.join(early)}."
             )
         named = {_DIRECTIONS[sign]: peak for sign, peak in peaks.items()}
-        curve = SNCurve(named, points, lives, list(dict.fromkeys([*notes, *warnings])))
+        curve = SNCurve(
+            named,
+            points,
+            lives,
+            list(dict.fromkeys([*inversions(points), *batch.warnings, *notes, *warnings])),
+        )
         on_root(batch.comm, lambda: _write(curve, batch.folder, next(iter(results.values()))))
     return curve
+
+
+def inversions(points: Sequence[Point]) -> list[str]:
+    """A warning for each load ratio at which a higher load does not give a shorter life."""
+
+    def life(point: Point) -> float:
+        return math.inf if point.cycles_to_failure is None else point.cycles_to_failure
+
+    def words(point: Point) -> str:
+        outcome = "a run-out" if life(point) == math.inf else f"{life(point):,.0f} cycles"
+        return f"{outcome} at level {point.level:g}"
+
+    found = []
+    for R in dict.fromkeys(point.R for point in points):
+        rising = sorted((p for p in points if p.R == R), key=lambda point: point.level)
+        # Two run-outs may be equal, and so may two failures in the first cycle.
+        pairs = [
+            f"{words(low)}, but {words(high)}"
+            for low, high in pairwise(rising)
+            if life(low) < math.inf and life(high) >= life(low) and life(high) > 1
+        ]
+        if pairs:
+            found.append(
+                f"At R = {R:g}, lives do not fall as the load rises: {'; '.join(pairs)}. Do not "
+                "rely on this curve until you know why. Each run's summary.json says what ended "
+                "it; a failure_stiffness_ratio or a fixed cycle_block can be the cause."
+            )
+    return found
 
 
 def _static_peaks(case: Case, signs: set[int], batch: Batch) -> tuple[dict[int, float], float]:

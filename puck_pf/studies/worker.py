@@ -5,6 +5,7 @@ import json
 import os
 import queue
 import signal
+import sys
 import threading
 import warnings
 from contextlib import suppress
@@ -14,6 +15,7 @@ from puck_pf.case import Case
 from puck_pf.errors import PuckError
 
 QUIET = {"output.report": False}  # a study has one report for all its cases
+STOPPED = 130  # a worker's exit status, when a signal or the end of its input has stopped it
 
 
 class Task(NamedTuple):
@@ -28,19 +30,10 @@ def perform(task: Task) -> str:
     """Run a case on this process alone, and return its status."""
     from puck_pf.running.run import UnfinishedWarning, run
 
-    from mpi4py import MPI  # isort: skip  (after the import that explains its absence)
-
     case = Case.from_toml(task.case_file, QUIET)
     with warnings.catch_warnings(action="ignore", category=UnfinishedWarning):
         resume, overwrite = not task.afresh, task.afresh
-        result = run(
-            case,
-            task.folder,
-            resume=resume,
-            overwrite=overwrite,
-            progress=False,
-            comm=MPI.COMM_SELF,
-        )
+        result = run(case, task.folder, resume=resume, overwrite=overwrite, progress=False)
     return result.summary.status
 
 
@@ -48,7 +41,8 @@ def serve() -> None:
     """Answer each task with a line. When the input ends, save the case in hand and stop."""
     answers = os.fdopen(os.dup(1), "w", buffering=1)
     os.dup2(2, 1)  # PETSc's monitors must not print among the answers
-    signal.signal(signal.SIGINT, signal.default_int_handler)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.default_int_handler)
     tasks: queue.SimpleQueue[Task] = queue.SimpleQueue()
 
     def listen() -> None:
@@ -70,4 +64,6 @@ def serve() -> None:
 
 if __name__ == "__main__":
     serve()
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # let MPI give back its shared memory
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)  # let MPI give back its shared memory
+    sys.exit(STOPPED)

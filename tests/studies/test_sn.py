@@ -5,6 +5,7 @@ import pytest
 from support import cli, fatigue, first_latch, plain, write
 
 import puck_pf
+from puck_pf.studies.sn import Point, inversions
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
@@ -30,6 +31,7 @@ def test_a_plain_coupon_s_curve_is_its_closed_form(tmp_path, ranks):
             assert float(row["cycles_to_failure"]) == pytest.approx(
                 first_latch(90, stress, r), rel=2e-3
             )
+    assert "do not fall" not in done.stderr
     assert "data:image/png" in (tmp_path / "out" / "report.html").read_text()
 
 
@@ -60,6 +62,36 @@ def test_arrays_single_numbers_and_a_path_of_tests_will_do(tmp_path):
     )
     assert [(point.R, point.level) for point in curve.points] == [(0.5, 0.8), (0.5, 0.7)]
     assert (curve.tests[0].cycles, "MPa" in curve.warnings[0]) == (5000, True)
+
+
+@pytest.mark.parametrize(
+    ("lives", "words"),
+    [
+        ([None, None, 900, 1, 1], None),
+        ([5000, 300, 0, 0], None),
+        ([400, 2000, 10], "400 cycles at level 0.1, but 2,000 cycles at level 0.2."),
+        ([900, 400, None], "400 cycles at level 0.2, but a run-out at level 0.3."),
+        ([400, 400], "400 cycles at level 0.1, but 400 cycles at level 0.2."),
+    ],
+)
+def test_lives_must_fall_as_the_load_rises_at_each_ratio(lives, words):
+    def point(R, level, life):
+        return Point(R, level, -level, -level, "", life, life, life, "fibre")
+
+    points = [point(10, number / 10, life) for number, life in enumerate(lives, start=1)]
+    found = inversions([point(0.1, 0.95, 10**6), *points[::-1]])
+    assert [words in warning and "R = 10," in warning for warning in found] == [True] * bool(words)
+
+
+def test_lives_that_do_not_fall_are_told_everywhere(tmp_path):
+    # Both lives end within the first block.
+    coupon = plain(90, changes={"solver.cycle_block": 100_000})
+    words = "lives do not fall as the load rises"
+    curve = puck_pf.sn_curve(coupon, [0.8, 0.7], tmp_path / "out", jobs=1)
+    assert words in curve.warnings[0]
+    assert words in (tmp_path / "out" / "report.html").read_text()
+    path = write(coupon, tmp_path / "a.toml")
+    assert words in cli("sn", path, "--levels", 0.8, 0.7, "-q", "-o", tmp_path / "out").stderr
 
 
 def test_a_study_leaves_a_run_s_report_alone(tmp_path):

@@ -62,7 +62,7 @@ def run_paper(
             study: {key: results[name] for key, (name, _) in need.items()}
             for study, need in needs.items()
         }
-        return from_root(batch.comm, lambda: _write(batch.folder, setup, by_study))
+        return from_root(batch.comm, lambda: _write(batch, setup, by_study))
 
 
 def _cost(case: Case) -> float:
@@ -72,10 +72,11 @@ def _cost(case: Case) -> float:
 
 
 def _write(
-    folder: Path, setup: Setup, by_study: dict[str, dict[object, Result]]
+    batch: Batch, setup: Setup, by_study: dict[str, dict[object, Result]]
 ) -> dict[str, Outcome]:
-    outcomes, sections = {}, []
+    folder, outcomes, sections = batch.folder, {}, []
     for name, results in by_study.items():
+        batch.stop_if_signalled()
         findings = STUDIES[name].evaluate(results)
         # Tolerances are for the default programme; one element is the same in all of them.
         checked = setup == Setup() or name in one_element.STUDIES
@@ -103,6 +104,7 @@ def _write(
     warnings = [
         "Every life here comes from a demonstration set of fatigue constants, fitted to no test.",
         "Strength at the slit is too high, which is unsafe: Griffith's load is not recovered.",
+        *batch.warnings,
     ]
     if setup.quick:
         warnings.insert(
