@@ -5,17 +5,13 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
 
-from .plane_mesh import MeshError
+from .abaqus_keywords import FLAGS, KNOWN, PARAMETERS, READ, completions
+from .source_lines import SourceLine, included_file, real
 
 
-class Line(NamedTuple):
+class Line(SourceLine):
     """A line that is neither empty nor a comment."""
-
-    file: Path
-    number: int
-    text: str
 
     @property
     def words(self) -> list[str]:
@@ -24,30 +20,32 @@ class Line(NamedTuple):
         items = next(csv.reader([text], skipinitialspace=True)) if '"' in text else text.split(",")
         return [item.strip() for item in items] if text else []
 
-    def error(self, message: str) -> MeshError:
-        return MeshError(f"line {self.number} of {self.file.name}: {message}")
-
     def integers(self) -> list[int]:
-        words = [word for word in self.words if word]
+        words = [word.removeprefix("+") for word in self.words if word]
         if not all(word.isdecimal() and len(word) < 11 for word in words):
             raise self.error(f"expected whole numbers between commas, not '{self.text[:60]}'")
         return list(map(int, words))
 
     def reals(self) -> list[float]:
         try:
-            return [float(word.lower().replace("d", "e") or 0) for word in self.words]
+            return [real(word) for word in self.words]
         except ValueError:
             raise self.error(f"expected numbers between commas, not '{self.text[:60]}'") from None
 
 
 @dataclass
 class Keyword:
-    """Its name and the names of its options are in lower case, with no spaces."""
+    """Its name and the names of its options are spelled out, in lower case, with no spaces."""
 
     name: str
     options: dict[str, str]
     line: Line
     data: list[Line] = field(default_factory=list)
+
+    @property
+    def as_written(self) -> str:
+        """The star and the name, as the user will find them in the deck."""
+        return self.line.text.partition(",")[0].strip()[:40]
 
     def option(self, name: str) -> str:
         if not self.options.get(name):
@@ -64,14 +62,16 @@ def read_keywords(path: Path, read_text: Callable[[Path], str]) -> list[Keyword]
             if not line.text.startswith("*"):
                 if keywords:
                     keywords[-1].data.append(line)
+                elif re.fullmatch(r"\d+\s*,[-+\d\s.,eE]+", line.text):
+                    raise line.error("these numbers stand before any keyword")
                 continue
-            keyword = _keyword(line)
+            keyword = parse_keyword(line)
             if keyword.name != "include":
                 keywords.append(keyword)
             if keyword.name == "include" or (
                 keyword.name in ("node", "element") and "input" in keyword.options
             ):
-                other = _locate(keyword, [file.parent, path.parent])
+                other = included_file(keyword.option("input"), [file.parent, path.parent], line)
                 if other in (*above, file):
                     raise line.error(f"{other.name} includes itself")
                 include(other, (*above, file))
@@ -87,7 +87,7 @@ def _lines(file: Path, text: str) -> Iterator[Line]:
         line = Line(file, number, raw.strip())
         if not line.text or line.text.startswith("**"):
             continue
-        if pending and re.match(r"[A-Za-z][\w ]*=|(?i:generate|internal|unsorted)\b", line.text):
+        if pending and _continues(pending, line):
             line = pending._replace(text=pending.text + line.text)
         elif pending:
             yield pending
@@ -98,23 +98,32 @@ def _lines(file: Path, text: str) -> Iterator[Line]:
         yield pending
 
 
-def _keyword(line: Line) -> Keyword:
-    name, *options = re.findall(r'(?:"[^"]*"|[^,])+', line.text)
-    pairs = (option.partition("=") for option in options)
-    named = {_plain(key): value.strip().strip('"') for key, _, value in pairs}
-    return Keyword(_plain(name[1:]), named, line)
+def _continues(start: Line, line: Line) -> bool:
+    """Many writers leave a comma after the last option, so data may follow one too."""
+    name = parse_keyword(start).name
+    if line.text.startswith("*") or name in ("heading", "parameter"):
+        return False
+    first = _plain(line.text.partition(",")[0])
+    flags = FLAGS.intersection(PARAMETERS.get(name, ()))
+    return bool(re.match(r"[a-z]\w*=", first) or completions(first, flags))
+
+
+def parse_keyword(line: Line) -> Keyword:
+    """A keyword line. Abaqus lets any name be cut short, as long as it stays unique."""
+    written, *items = re.findall(r'(?:"[^"]*"|[^,])+', line.text)
+    name = _plain(written[1:])
+    names = completions(name, KNOWN)
+    if len(names) > 1 and READ.intersection(names):
+        raise line.error(f"{written.strip()} is too short: it may be *{' or *'.join(names[:4])}")
+    name = names[0] if len(names) == 1 else name
+    options = {}
+    for key, _, value in (item.partition("=") for item in items if item.strip()):
+        keys = completions(_plain(key), PARAMETERS.get(name, ())) or [_plain(key)]
+        if len(keys) > 1:
+            raise line.error(f"'{key.strip()}' is too short: it may be {' or '.join(keys)}")
+        options[keys[0]] = value.strip().strip('"')
+    return Keyword(name, options, line)
 
 
 def _plain(word: str) -> str:
     return re.sub(r"\s", "", word).lower()
-
-
-def _locate(keyword: Keyword, folders: list[Path]) -> Path:
-    """An included file, whose name may have been written on Windows."""
-    name = Path(keyword.option("input").replace("\\", "/"))
-    for path in (folder / name for folder in folders):
-        siblings = [path, *sorted(path.parent.glob("*"))]
-        for candidate in siblings:
-            if candidate.name.lower() == name.name.lower() and candidate.is_file():
-                return candidate.resolve()
-    raise keyword.line.error(f"the included file {name} does not exist")

@@ -1,53 +1,35 @@
 """From the nodes and cells of a file, as they were written, to a mesh that can be solved on."""
 
-from dataclasses import dataclass, field
-
 import numpy as np
 
 from .plane_mesh import Floats, Indices, MeshError, PlaneMesh, cross
-
-
-@dataclass
-class RawMesh:
-    """What a reader found. Nodes are known by labels, which may have gaps.
-
-    Attributes:
-        labels: Each node's label.
-        points: Each node's x and y, and perhaps z.
-        blocks: Triangles or quadrilaterals, as rows of node labels. Corners come first, and the
-            number of corners comes with each block.
-        sets: Named groups of node labels.
-        notes: What a user should know of how the file was read.
-    """
-
-    labels: Indices
-    points: Floats
-    blocks: list[tuple[int, Indices]] = field(default_factory=list)
-    sets: dict[str, Indices] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-
-    def add_to_set(self, name: str, labels: Indices) -> None:
-        self.sets[name] = np.union1d(self.sets.get(name, labels), labels).astype(np.int64)
+from .raw_mesh import RawMesh
 
 
 def clean(raw: RawMesh, scale: float) -> PlaneMesh:
     """Keep each cell once and the nodes that cells use. Nodes at one place stay apart."""
-    blocks = [(corners, rows) for corners, rows in raw.blocks if len(rows)]
-    if not blocks:
+    if not raw.blocks:
         raise MeshError(
             "it has no triangles or quadrilaterals. If it has physical groups, gmsh saves only "
             "their cells: put the surface in one too"
         )
     notes = list(raw.notes)
-    if any(rows.shape[1] > corners for corners, rows in blocks):
+    if any(block.rows.shape[1] > block.corners for block in raw.blocks):
         notes.append("The mesh has second-order cells; only their corners are used.")
-    cells = _collapse(np.vstack([rows[:, [0, 1, 2, corners - 1]] for corners, rows in blocks]))
-    cells = _once_each(cells, notes)
+    cells, kept_as = _once_each(_collapse(raw.quadrilaterals()))
+    if (repeated := len(kept_as) - len(cells)) and not raw.restates_cells:
+        notes.append(
+            f"{repeated:,} cells of the mesh repeat others on the same nodes; each counts once."
+        )
 
     used, cells = np.unique(cells, return_inverse=True)
+    cells = cells.reshape(-1, 4)
     points = _coordinates(raw, used) * scale
+    cell_sets = {name: np.unique(kept_as[members]) for name, members in raw.cell_sets.items()}
     sets = {name: np.flatnonzero(np.isin(used, labels)) for name, labels in raw.sets.items()}
-    mesh = PlaneMesh(points, cells.reshape(-1, 4), sets, tuple(notes)).counter_clockwise()
+    sets |= {name: np.unique(cells[own]) for name, own in cell_sets.items() if name not in sets}
+    fields = {name: _field(pieces, kept_as) for name, pieces in raw.cell_fields.items()}
+    mesh = PlaneMesh(points, cells, sets, tuple(notes), cell_sets, fields).counter_clockwise()
     _check_cells(mesh, scale)
     return mesh
 
@@ -59,15 +41,26 @@ def _collapse(cells: Indices) -> Indices:
     return np.take_along_axis(cells, (np.arange(4) + shift[:, None]) % 4, axis=1)
 
 
-def _once_each(cells: Indices, notes: list[str]) -> Indices:
+def _once_each(cells: Indices) -> tuple[Indices, Indices]:
+    """The cells without repeats, in their order, and the index that each given cell has there."""
     keys = cells.copy()
     keys[cells[:, 2] == cells[:, 3], 3] = -1
-    _, first = np.unique(np.sort(keys, axis=1), axis=0, return_index=True)
-    if repeated := len(cells) - len(first):
-        notes.append(
-            f"{repeated:,} cells of the mesh repeat others on the same nodes; each counts once."
-        )
-    return cells[np.sort(first)]
+    _, first, group = np.unique(
+        np.sort(keys, axis=1), axis=0, return_index=True, return_inverse=True
+    )
+    kept = np.sort(first)
+    return cells[kept], np.searchsorted(kept, first[group.ravel()])
+
+
+def _field(pieces: list[tuple[Indices, Floats]], kept_as: Indices) -> Floats:
+    """A value for each kept cell: NaN where the pieces give none, or disagree."""
+    width = max(values.shape[1] for _, values in pieces)
+    lowest, highest = np.full((2, kept_as.max() + 1, width), np.nan)
+    for cells, values in pieces:
+        np.fmin.at(lowest[:, : values.shape[1]], kept_as[cells], values)
+        np.fmax.at(highest[:, : values.shape[1]], kept_as[cells], values)
+    agreed = np.where(lowest == highest, lowest, np.nan)
+    return agreed[:, 0] if width == 1 else agreed
 
 
 def _coordinates(raw: RawMesh, used: Indices) -> Floats:

@@ -1,22 +1,55 @@
 """A mesh from a file, in the format that its suffix names."""
 
+import re
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
+from . import meshio_file, nastran_file, vtk_file
 from .abaqus_file import read_inp
 from .cleaning import clean
 from .gmsh_file import read_msh
+from .nastran_cards import MESH_CARD
 from .plane_mesh import MeshError, PlaneMesh
+from .raw_mesh import RawMesh
 from .xdmf_file import read_xdmf
 
-READERS = {".msh": read_msh, ".inp": read_inp, ".xdmf": read_xdmf, ".xmf": read_xdmf}
+
+def _read_dat(path: Path, read_text: Callable[[Path], str]) -> RawMesh:
+    """Nastran and Tecplot both use this suffix, and so do many programs for other things."""
+    text = read_text(path)
+    nastran = re.search(r"(?im)^\s*BEGIN\s+BULK", text) or any(
+        map(MESH_CARD.match, text.split("\n"))
+    )
+    tecplot = re.search(r"(?im)^\s*ZONE\b", text)
+    if bool(nastran) == bool(tecplot):
+        raise MeshError("it is not clearly Nastran bulk data (.bdf) or a Tecplot zone (.tec)")
+    if nastran:
+        return nastran_file.read_bdf(path, read_text)
+    return meshio_file.read_with_meshio(path, read_text, "tecplot")
+
+
+READERS: dict[str, Callable[[Path, Callable[[Path], str]], RawMesh]] = {
+    ".msh": read_msh,
+    ".inp": read_inp,
+    ".xdmf": read_xdmf,
+    ".xmf": read_xdmf,
+    **dict.fromkeys(vtk_file.SUFFIXES, vtk_file.read_vtk),
+    **dict.fromkeys(nastran_file.SUFFIXES, nastran_file.read_bdf),
+    ".dat": _read_dat,
+    **{
+        suffix: partial(meshio_file.read_with_meshio, kind=kind)
+        for suffix, kind in meshio_file.FORMATS.items()
+    },
+}
 
 
 def read_mesh(path: Path, scale: float, read_text: Callable[[Path], str]) -> PlaneMesh:
     """Read and check a mesh, and multiply its lengths by `scale`. `read_text` decodes a file."""
     try:
-        if path.suffix.lower() not in READERS:
-            raise MeshError(f"its suffix is not one of {', '.join(READERS)}")
-        return clean(READERS[path.suffix.lower()](path, read_text), scale)
+        for suffix, reader in READERS.items():
+            if path.name.lower().endswith(suffix):
+                return clean(reader(path, read_text), scale)
+        raise MeshError(f"its suffix is not one of {', '.join(READERS)}")
     except (MeshError, OSError) as error:
         raise MeshError(f"cannot use {path}: {error}") from None

@@ -1,4 +1,4 @@
-"""A plane mesh as plain arrays, with named sets of nodes."""
+"""A plane mesh as plain arrays, with named sets of nodes and of cells."""
 
 from dataclasses import dataclass, field, replace
 
@@ -29,12 +29,17 @@ class PlaneMesh:
         cells: Four nodes for each cell.
         sets: Named groups of nodes.
         notes: What a user should know of how the mesh was read.
+        cell_sets: Named groups of cells, as sorted indices.
+        cell_fields: The file's numeric data, with a value or a row of values for each cell. It is
+            NaN where the file gives a cell no value, or several that differ.
     """
 
     points: Floats
     cells: Indices
     sets: dict[str, Indices] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    cell_sets: dict[str, Indices] = field(default_factory=dict)
+    cell_fields: dict[str, Floats] = field(default_factory=dict)
 
     @property
     def is_triangle(self) -> NDArray[np.bool_]:

@@ -9,25 +9,24 @@ from xml.etree.ElementTree import Element
 import h5py
 import numpy as np
 
-from .cleaning import RawMesh
 from .plane_mesh import Indices, MeshError
+from .raw_mesh import Block, RawMesh, tags_in
 
-# By name: the code in a mixed topology, the corners (0 for points and lines) and the nodes.
+# By name: the code in a mixed topology, the corners and the nodes.
 _SHAPES = {
-    "polyvertex": (1, 0, 1),
-    "polyline": (2, 0, 2),
-    "edge3": (34, 0, 3),
+    "polyvertex": (1, 1, 1),
+    "polyline": (2, 2, 2),
+    "edge3": (34, 2, 3),
     "triangle": (4, 3, 3),
     "triangle6": (36, 3, 6),
     "quadrilateral": (5, 4, 4),
     "quadrilateral8": (37, 4, 8),
     "quadrilateral9": (35, 4, 9),
 }
-MOST_TAGS = 200  # an attribute with more values is data, and no set of names
 
 
 def read_xdmf(path: Path, read_text: Callable[[Path], str]) -> RawMesh:
-    """Read the first grid, and the tags of all. A tag becomes the set `name=value`."""
+    """Read the cells and data of every grid. A tag becomes the set `name=value`."""
     try:
         text = re.sub(r"^\s*<\?xml.*?\?>", "", read_text(path))
         return _read(ElementTree.fromstring(text), path.parent)
@@ -38,6 +37,8 @@ def read_xdmf(path: Path, read_text: Callable[[Path], str]) -> RawMesh:
 
 
 def _read(root: Element, folder: Path) -> RawMesh:
+    for include in root.iterfind(".//{*}include[@href]"):
+        raise MeshError(f"it includes {include.get('href')}; save the whole mesh to one file")
     grids = [grid for grid in root.iter("Grid") if grid.find("Topology") is not None]
     geometry = grids[0].find("Geometry") if grids else None
     if geometry is None:
@@ -47,16 +48,32 @@ def _read(root: Element, folder: Path) -> RawMesh:
         raise MeshError(f"its geometry is of type {layout}, and not XY or XYZ")
     points = _array(geometry, folder).reshape(-1, len(layout))
     raw = RawMesh(np.arange(len(points)), points)
+    raw.restates_cells = len(grids) > 1
+    blocks: dict[Element, list[Block]] = {}
     for grid in grids:
         own = grid.find("Geometry")
         if own is not None and not np.array_equal(_array(own, folder).ravel(), points.ravel()):
-            raise MeshError("it has several meshes; save one to a file")
-        blocks = list(_blocks(grid.findall("Topology")[0], folder))
-        if not raw.blocks:
-            raw.blocks = [(corners, rows) for corners, rows in blocks if corners]
+            raise MeshError("it has several meshes, on different nodes; save one to a file")
+        blocks[grid] = [
+            raw.add_cells(corners, rows - int(topology.get("BaseOffset", 0)))
+            for topology in grid.findall("Topology")
+            for corners, rows in _blocks(topology, folder)
+        ]
         for attribute in grid.findall("Attribute"):
-            _add_tags(raw, attribute, _array(attribute, folder).ravel(), blocks)
+            _add_data(raw, attribute, _array(attribute, folder), blocks[grid])
+    for grid in root.iter("Grid"):
+        if grid not in blocks and (lender := _lender(grid, grids)) is not None:
+            for attribute in grid.findall("Attribute[@Center='Cell']"):
+                _add_data(raw, attribute, _array(attribute, folder), blocks[lender])
     return raw
+
+
+def _lender(grid: Element, grids: list[Element]) -> Element | None:
+    """The grid whose cells this one points to, as a function that DOLFINx saved does."""
+    for include in grid.iterfind("{*}include"):
+        name = re.search(r"""@Name=["'](.*?)["']""", include.get("xpointer", ""))
+        return next((other for other in grids if not name or other.get("Name") == name[1]), None)
+    return None
 
 
 def _array(parent: Element, folder: Path) -> np.ndarray:
@@ -68,7 +85,9 @@ def _array(parent: Element, folder: Path) -> np.ndarray:
             return np.asarray(file[dataset])
     kind = (item.get("DataType") or item.get("NumberType") or "Float").lower()[0]
     if storage == "BINARY":
-        values = np.fromfile(folder / text, f"{kind}{item.get('Precision', 4)}")
+        order = {"big": ">", "little": "<"}.get(item.get("Endian", "").lower(), "=")
+        number = f"{order}{kind}{item.get('Precision', 4)}"
+        values = np.fromfile(folder / text, number, offset=int(item.get("Seek", 0)))
     else:
         values = np.array(text.split(), float)
     return values.reshape([int(size) for size in item.attrib["Dimensions"].split()])
@@ -102,18 +121,17 @@ def _blocks(topology: Element, folder: Path) -> Iterator[tuple[int, Indices]]:
         yield corners, np.array(rows).reshape(len(rows), nodes)
 
 
-def _add_tags(
-    raw: RawMesh, attribute: Element, values: np.ndarray, blocks: list[tuple[int, Indices]]
-) -> None:
+def _add_data(raw: RawMesh, attribute: Element, values: np.ndarray, blocks: list[Block]) -> None:
+    name = str(attribute.get("Name"))
     if attribute.get("Center", "Node") == "Node":
-        blocks = [(0, raw.labels[:, None])]
-    ends = np.cumsum([len(rows) for _, rows in blocks])
-    if (
-        len(values) != ends[-1]
-        or (values != np.round(values)).any()
-        or len(np.unique(values)) > MOST_TAGS
-    ):
+        raw.add_node_data(name, values.ravel())
         return
-    for (_, rows), tags in zip(blocks, np.split(values, ends[:-1]), strict=True):
-        for tag in np.unique(tags):
-            raw.add_to_set(f"{attribute.get('Name')}={tag:.0f}", rows[tags == tag].ravel())
+    ends = np.cumsum([len(block.rows) for block in blocks])
+    values = values.ravel() if values.size == ends[-1] else values
+    if len(values) != ends[-1]:
+        return
+    data = np.split(values, ends[:-1])
+    raw.add_cell_data(name, blocks, data)
+    for tag in tags_in(values):  # as a grip, a tag holds the nodes of its cells of every shape
+        nodes = [block.rows[own == tag].ravel() for block, own in zip(blocks, data, strict=True)]
+        raw.add_to_set(f"{name}={tag}", np.concatenate(nodes))

@@ -49,7 +49,7 @@ def test_refusals(tmp_path):
     mixed(tmp_path / "a.xdmf", "HDF")
     (tmp_path / "a.h5").unlink()
     meshio.write(tmp_path / "b.xdmf", meshio.Mesh(np.eye(4, 3), [("tetra", [[0, 1, 2, 3]])]))
-    for name, words in (("a.xdmf", r"a\.h5"), ("b.xdmf", "3D"), ("c.stl", "suffix")):
+    for name, words in (("a.xdmf", r"a\.h5"), ("b.xdmf", "3D"), ("c.step", "suffix")):
         with pytest.raises(MeshError, match=words):
             read_mesh(tmp_path / name, 1, read_text)
 
