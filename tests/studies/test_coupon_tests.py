@@ -29,6 +29,7 @@ def content(path, **options):
     "text",
     [
         CLEAN,
+        CLEAN.replace(",,static", ",NaN,static."),
         "Série 3; 2021\n\nid;Smax;Smin;R;N\na;60,5;;;1\n;;;;\nb;;-180;;1\n"
         "c;40,5;4,05;0,1;12.500\nd;-12;-120;10;>2.000.000\n",
         "stress\tR\tcycles to failure\tcomment\nMPa\t-\t-\n60.5\t*\t1\n-180\tstatic\n"
@@ -74,6 +75,9 @@ def test_other_units_are_converted_and_twins_are_told(tmp_path):
         ("12500", "about 12500", "line 4.*not a number"),
         ("12500", "", "line 4.*no number of cycles"),
         ("12500", "-5", "line 4"),
+        ("12500", "NaN", "line 4.*no number of cycles"),
+        ("d,-12", "d,inf", "line 5.*infinite"),
+        (CLEAN, "", "empty"),
         ("0.1,", "0.5,", "line 4.*contradicts"),
         ("4.05,0.1", ",", "line 4.*neither R"),
         ("-12,-120", "-120,", "line 5.*either extreme"),

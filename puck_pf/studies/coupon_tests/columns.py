@@ -48,6 +48,8 @@ _SERIES = r"(material|lay ?up|laminate|orientation|((fib(re|er)|ply) )?angle)( n
 
 def find_tests(sheets: list[Sheet], named: Mapping[str, str] | None) -> Table:
     """The table of tests, where `named` gives by role the columns that the user has named."""
+    if not any(sheet.rows for sheet in sheets):
+        raise InputError("it is empty")
     table = find_table(sheets, COLUMNS, [STRESSES, ["cycles"]], named)
     if table is None:
         raise InputError(

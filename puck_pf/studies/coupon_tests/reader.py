@@ -24,7 +24,7 @@ from puck_pf.studies.coupon_tests.runouts import STOPPED, ran_out, twins, unmark
 from puck_pf.studies.coupon_tests.stresses import Stresses, cycle, sign_strengths, static_sign
 
 _STATIC_CYCLES = (0.25, 0.5, 1)  # how labs count the one loading of a static test
-_NOTHING = r"[-–—*]+|n/?a"
+_NOTHING = r"[-–—*]+|n/?a|nan"
 _TENSION = r"(static )?(tension( tension)?|tensile|uts|t t)( strength| test| fatigue)?"
 _COMPRESSION = (
     r"(static )?(compression( compression)?|compressive|ucs|c c)( strength| test| fatigue)?"
@@ -67,10 +67,10 @@ def _numbers(table: Table, decimal: str | None) -> np.ndarray:
         return ["" if re.fullmatch(pattern, str(c), re.I) else c for c in table.cells(role)]
 
     cells = {role: blanked(role, _NOTHING) for role in STRESSES}
-    cells["R"] = blanked("R", f"static|{_NOTHING}")
+    cells["R"] = blanked("R", rf"static\.?|{_NOTHING}")
     cells["cycles"] = [
         cell.strip(">≥+ ") if isinstance(cell, str) else cell
-        for cell in blanked("cycles", f"static|{_NOTHING}")
+        for cell in blanked("cycles", rf"static\.?|{_NOTHING}")
     ]
     numbers = np.column_stack(table.numbers(cells, decimal))
     for index, role in enumerate(STRESSES):

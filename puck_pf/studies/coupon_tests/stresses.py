@@ -48,7 +48,9 @@ class Stresses(NamedTuple):
         return all(value >= 0 for value in self.given)
 
     def check(self, *, magnitudes: bool) -> None:
-        """Refuse a level that is neither of the extremes beside it."""
+        """Refuse an infinite stress, and a level that is neither of the extremes beside it."""
+        if any(map(math.isinf, self[:3])):
+            raise ValueError("its stress is infinite")
         *extremes, level = map(abs, self[:3]) if magnitudes else self[:3]
         extremes = [value for value in extremes if math.isfinite(value)]
         agrees = any(math.isclose(level, value, rel_tol=0.02) for value in extremes)
