@@ -103,13 +103,15 @@ def off_axis_modulus(angle, m=CARD):
 def efforts(stress, m=CARD):
     """Puck's fibre and inter-fibre effort of one stress."""
     s1, s2, t = stress
+    RA = m.R2c / (2 + 2 * m.p22c)
+    tau_c = np.sqrt(m.R12**2 + 2 * m.p21c * RA * m.R12)
     fibre = s1 / m.R1t if s1 >= 0 else -s1 / m.R1c
     if s2 >= 0:
         between = np.hypot(t / m.R12, s2 / m.R2t - m.p21t * s2 / m.R12) + m.p21t * s2 / m.R12
-    elif -s2 * m.R12 * np.sqrt(1 + 2 * m.p22c) <= abs(t) * m.R2c / (2 + 2 * m.p22c):
+    elif -s2 * tau_c <= abs(t) * RA:
         between = (np.hypot(t, m.p21c * s2) + m.p21c * s2) / m.R12
     else:
-        between = (t / (2 + 2 * m.p22c) / m.R12) ** 2 * m.R2c / -s2 - s2 / m.R2c
+        between = (t / tau_c) ** 2 * RA * (1 - RA / m.R2c) / -s2 - s2 / m.R2c
     return fibre, between
 
 

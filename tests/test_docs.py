@@ -28,7 +28,7 @@ def key_table(section):
             default = field.default
             if field.is_required():
                 default = "required"
-            elif default in (None, {}):
+            elif field.default_factory or default in (None, {}):
                 default = ""
             else:
                 default = f"`{str(default).lower()}`"

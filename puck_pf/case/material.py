@@ -1,6 +1,7 @@
 """The material card of a unidirectional ply."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Self
 
@@ -56,7 +57,13 @@ class Material(Section):
     R12: float = Field(gt=0, description="Shear strength, MPa")
     p21t: float = Field(default=0.35, ge=0, lt=1, description="Puck's inclination in mode A")
     p21c: float = Field(default=0.30, ge=0, lt=1, description="Puck's inclination in mode B")
-    p22c: float = Field(default=0.25, ge=0, lt=1, description="Puck's inclination in mode C")
+    p22c: float = Field(
+        # With a strength missing, the card is refused for that.
+        default_factory=lambda given: coupled_p22c(given) if {"R2c", "R12"} <= given.keys() else 0,
+        ge=0,
+        lt=1,
+        description="Puck's inclination in mode C; the value that he couples to `p21c`",
+    )
     fibre: Channel
     inter_fibre: Channel
 
@@ -119,6 +126,12 @@ class Material(Section):
                     f"material.{name}.Gc = {Gc:g} looks like J/m²; it is in N/mm, that is kJ/m²."
                 )
         return found
+
+
+def coupled_p22c(constants: Mapping[str, Any]) -> float:
+    """The p22c at which Puck's modes B and C join without a kink: p22c / RA = p21c / R12."""
+    slope = constants["p21c"] * constants["R2c"] / constants["R12"]
+    return min(((1 + 2 * slope) ** 0.5 - 1) / 2, 0.99)
 
 
 def bundled_cards() -> dict[str, Path]:

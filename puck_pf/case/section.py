@@ -152,6 +152,8 @@ def _explain(error: ValidationError) -> str:
     for problem in error.errors():
         if problem["type"] == "too_short" and len(error.errors()) > 1:
             continue  # only the consequence of an error in one of the items
+        if problem["type"] == "default_factory_not_called":
+            continue  # likewise, of an error in a key that this default follows
         parts = [part for part in problem["loc"] if not str(part).startswith("<")]
         key = ".".join(str(part + 1) if isinstance(part, int) else part for part in parts)
         if problem["type"] == "value_error":

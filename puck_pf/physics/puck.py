@@ -21,15 +21,18 @@ def inter_fibre_effort(stress: Floats, material: Material) -> Floats:
     sigma_2, tau = stress[..., 1], np.abs(stress[..., 2])
     R2t, R2c, R12 = material.R2t, material.R2c, material.R12
     p21t, p21c, p22c = material.p21t, material.p21c, material.p22c
+    # Modes B and C meet at σ2 = −RA, where mode B allows the shear τc. Mode C is the ellipse
+    # through that point and R2c: Puck's own if p22c has its coupled value, and continuous for any.
     RA = R2c / (2 * (1 + p22c))
-    tau_c = R12 * np.sqrt(1 + 2 * p22c)
+    tau_c = R12 * np.sqrt(1 + 2 * p21c * RA / R12)
+    ellipse = 2 * (1 + p22c) * tau_c / np.sqrt(1 + 2 * p22c)
 
     tension = sigma_2 >= 0
     pressure = np.where(tension, 1.0, -sigma_2)  # mode C divides by it
     mode_a = np.sqrt((tau / R12) ** 2 + ((1 - p21t * R2t / R12) * sigma_2 / R2t) ** 2)
     mode_a += p21t * sigma_2 / R12
     mode_b = (np.sqrt(tau**2 + (p21c * sigma_2) ** 2) + p21c * sigma_2) / R12
-    mode_c = ((tau / (2 * (1 + p22c) * R12)) ** 2 + (sigma_2 / R2c) ** 2) * R2c / pressure
+    mode_c = ((tau / ellipse) ** 2 + (sigma_2 / R2c) ** 2) * R2c / pressure
     return np.where(tension, mode_a, np.where(pressure * tau_c <= RA * tau, mode_b, mode_c))
 
 

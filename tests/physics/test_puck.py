@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import CARD, efforts
+from support import CARD, efforts, plain
 
 from puck_pf import Material
 from puck_pf.physics.puck import fibre_effort, inter_fibre_effort
@@ -45,14 +45,20 @@ def test_modes_a_and_b_meet_in_pure_shear():
     assert sides == pytest.approx(50 / 92.3)
 
 
-def test_modes_b_and_c_meet_only_for_coupled_inclinations():
-    def step(card):
-        corner = np.array(
-            [0, -card.R2c / (2 + 2 * card.p22c), card.R12 * (1 + 2 * card.p22c) ** 0.5]
-        )
-        b, c = inter_fibre_effort(corner * [[1, 1 - 1e-9, 1], [1, 1 + 1e-9, 1]], card)
-        assert c == pytest.approx(1)
-        return abs(b - c)
+@given(st.floats(60, 400), st.floats(30, 150), st.floats(0, 0.6), st.floats(0, 0.9))
+def test_the_envelope_is_continuous_for_any_constants(R2c, R12, p21c, p22c):
+    card = Material.from_card("IM7-8552", R2c=R2c, R12=R12, p21c=p21c, p22c=p22c)
+    turn = np.linspace(0, np.pi, 20_001)
+    effort = inter_fibre_effort(np.column_stack([0 * turn, np.cos(turn), np.sin(turn)]), card)
+    assert np.abs(np.diff(np.log(effort))).max() < 2e-3
+    assert 1 / effort[[0, 10_000, -1]] == pytest.approx([card.R2t, R12, R2c])
 
-    assert step(CARD) == pytest.approx(0.008, abs=0.001)
-    assert step(Material.from_card("IM7-8552", p21c=0.25 * 92.3 / 80)) < 1e-8
+
+def test_p22c_follows_puck_s_coupling_unless_it_is_given():
+    coupon = plain(90, changes={"material.card": "IM7-977-3"})
+    for card in (coupon.material, coupon.with_changes({"material.R2c": 200}).material):
+        RA = card.R2c / (2 * (1 + card.p22c))
+        assert card.p22c / RA == pytest.approx(card.p21c / card.R12)
+        tau = 2 * (1 + card.p22c) * card.R12 * np.sqrt(0.8 - 0.8**2)  # on his ellipse of mode C
+        assert inter_fibre_effort(np.array([0, -0.8 * card.R2c, tau]), card) == pytest.approx(1)
+    assert plain(90).with_changes({"material.R2c": 300}).material.p22c == 0.25
