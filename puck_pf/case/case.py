@@ -4,19 +4,20 @@ import copy
 import re
 import tomllib
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
 
 import tomli_w
 from pydantic import Field, model_validator
 
-from puck_pf.case.material import CHANNELS, Material
+from puck_pf.case.material import CHANNELS, Material, coupled_p22c
 from puck_pf.case.section import Section
 from puck_pf.case.settings import Limits, Model, Output, Solver
 from puck_pf.case.specimen import Specimen
 from puck_pf.case.steps import Step
 from puck_pf.errors import InputError
-from puck_pf.files.text import read_toml
+from puck_pf.files.text import read_text, read_toml
 
 _EXAMPLES = Path(__file__).parent / "examples"
 
@@ -42,6 +43,7 @@ class Case(Section):
             changes: Values to use in place of the file's, as for `with_changes`.
         """
         path = Path(path)
+        _refuse_bare_counts(path)
         values = _changed(read_toml(path), changes or {})
         try:
             return cls.from_dict(values, path.parent)
@@ -111,12 +113,6 @@ class Case(Section):
             for name in CHANNELS
             if self.is_cyclic and self.material.channel(name).C == 0
         ]
-        if self.specimen.kind in ("cnt", "mesh"):
-            where = "this slit" if self.specimen.kind == "cnt" else "any sharp notch in this part"
-            found.append(
-                f"Strength at {where} comes out too high, which is unsafe: the length scale "
-                "exceeds the ply's process zone, so Griffith's load is not recovered."
-            )
         if self.model.formulation == "literal":
             found.append("The literal formulation does not converge: results depend on the mesh.")
         return found
@@ -132,10 +128,23 @@ def parse_change(assignment: str) -> tuple[str, Any]:
     key, equals, text = (part.strip() for part in assignment.partition("="))
     if not (key and equals):
         raise InputError(f"--set {assignment}: write KEY=VALUE, as in specimen.angle=45")
+    if key.endswith("layup") and re.search(r"\d_\d", text) and text[0] not in "\"'":
+        return key, text  # TOML would read 45_2 as the number 452
     try:
         return key, tomllib.loads(f"value = {text}")["value"]
     except tomllib.TOMLDecodeError:
         return key, text or None
+
+
+def _refuse_bare_counts(path: Path) -> None:
+    """TOML drops an underscore between digits, so a list would turn 45_2 into 452°."""
+    text = re.sub(r"#.*", "", read_text(path))
+    if bare := re.search(r"""\blayup["']?\s*=\s*(\[[^\]"']*\d_\d[^\]]*\]\w*)""", text):
+        layup = " ".join(bare[1].split())
+        raise InputError(
+            f"{path}: specimen.layup: a list of numbers cannot hold a count such as 45_2. "
+            f'Put the layup in quotes: layup = "{layup}"'
+        )
 
 
 def _release_defaults(values: dict[str, Any], changes: Mapping[str, Any]) -> None:
@@ -155,6 +164,9 @@ def _release_defaults(values: dict[str, Any], changes: Mapping[str, Any]) -> Non
         is_a_name or (stands_alone and not given("material", "card"))
     ):
         values["material"] = {}
+    if changes.keys() & {"material.R2c", "material.R12", "material.p21c"}:
+        with suppress(KeyError, TypeError, ZeroDivisionError):  # then it was no stored case
+            release("material", {"p22c": coupled_p22c(values["material"])})
     if "model.formulation" in changes:
         was_literal = given("model", "formulation") == "literal"
         release("model", Model(formulation="literal" if was_literal else "convergent").to_dict())

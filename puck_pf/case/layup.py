@@ -3,9 +3,11 @@
 import re
 from collections import Counter
 
-_NUMBER = r"\d+(?:\.\d+)?"
-_PLY = re.compile(rf"(\+-|-\+|[+-])?({_NUMBER})")
+_ANGLE = r"(\+-|-\+|[+-])?(\d+(?:\.\d+)?)"
+_PLY = re.compile(_ANGLE)
 _COUNT = re.compile(r"[_*x]\{?(\d+)\}?")
+_PRODUCT = re.compile(rf"(?<![\d._\])}}]){_ANGLE}[*x]{_ANGLE}")
+_OVERBAR = "[\u0304\u0305\u00af\u203e]"  # combining or not
 _SUFFIX = re.compile(r"[_*x]?\{?(\d+)?_?([st])?\}?")
 _SPELLINGS = {
     "−": "-", "–": "-", "±": "+-", "∓": "-+", "+/-": "+-", "-/+": "-+", "°": "", "º": "",
@@ -19,8 +21,13 @@ Runs = list[tuple[float, int]]
 MOST_RUNS = 1_000_000
 
 
-def parse_layup(layup: str) -> Runs:
+def parse_layup(layup: str, *, as_in_format_1: bool = False) -> Runs:
     """The plies from one face to the other, as runs of (angle, count).
+
+    Args:
+        layup: The notation.
+        as_in_format_1: Read it as the stored results of that format were computed: in `2x45` the
+            first number is always the angle, and no angle is doubted.
 
     Raises:
         ValueError: The notation is wrong, or could be read in two ways.
@@ -35,16 +42,67 @@ def parse_layup(layup: str) -> Runs:
         text = re.sub(r"\s", "", text)
         if "/" in text and re.search(r"\d,\d", text):
             raise ValueError("a comma beside / could be a separator or a decimal comma")
-        runs, rest = _sequence(text)
-        if rest in ("s", "t"):
-            raise ValueError(f"put brackets around the plies that '{rest}' applies to")
-        if rest:
-            raise ValueError(f"cannot read '{rest}'")
+        if not as_in_format_1:
+            text = _PRODUCT.sub(_angle_first, text)
+        runs = _around_its_middle(text) if re.search(_OVERBAR, text) else _whole(text)
+        for angle, _ in () if as_in_format_1 else runs:
+            if abs(angle) // 10 in (10, 15) and abs(angle) % 10 in (2, 3, 4, 6, 8):
+                raise ValueError(lost_count(angle))
     except ValueError as error:
         raise ValueError(f"'{layup}': {error}. An example is [0_2/±45/90]2s") from None
     except RecursionError:
         raise ValueError("the brackets are nested too deeply") from None
     return runs
+
+
+def lost_count(angle: float) -> str:
+    """Words for an angle whose last digit is probably a count that lost its subscript."""
+    digits = f"{angle:.0f}"
+    return (
+        f"{digits}° looks like {digits[-1]} plies at {digits[:-1]}°. Write those as "
+        f"{digits[:-1]}_{digits[-1]} in a quoted layup, or one ply in that direction as "
+        f"{direction(angle):g}"
+    )
+
+
+def _angle_first(product: re.Match[str]) -> str:
+    """`45x2` and `2x45` as `45_2`, where only one of the two numbers can be the count."""
+
+    def fits(angle: str, count_sign: str | None, count: str) -> bool:
+        is_count = not count_sign and count.isdecimal() and int(count) % 15 != 0
+        return is_count and (float(angle) % 5 == 0 or float(angle) > 16 or "." in angle)
+
+    first, second = product.group(1, 2), product.group(3, 4)
+    orders = (first, second), (second, first)
+    readings = [(a, b) for a, b in orders if fits(a[1], *b)]
+    if first[0] and not second[0]:  # only an angle has a sign
+        readings = [orders[0]]
+    if len(readings) != 1:
+        raise ValueError(
+            f"in '{product[0]}' either number could be the count: write it after the angle, as 45_2"
+        )
+    (sign, angle), (_, count) = readings[0]
+    return f"{sign or ''}{angle}_{count}"
+
+
+def _whole(text: str) -> Runs:
+    runs, rest = _sequence(text)
+    if rest in ("s", "t"):
+        raise ValueError(f"put brackets around the plies that '{rest}' applies to")
+    if rest:
+        raise ValueError(f"cannot read '{rest}'")
+    return runs
+
+
+def _around_its_middle(text: str) -> Runs:
+    """A symmetric layup whose last ply has a bar over it: that ply is not mirrored."""
+    last = rf"[+-]?(?:[\d.]{_OVERBAR}?)+"
+    if not (parts := re.fullmatch(rf"[\[(](.*)[/,;]({last})[\])]_?\{{?s\}}?", text)):
+        raise ValueError(
+            "a bar marks the middle ply, so it belongs on the last angle, just before ]s"
+        )
+    half = _whole(parts[1])
+    return half + _whole(re.sub(_OVERBAR, "", parts[2])) + half[::-1]
 
 
 def _sequence(text: str) -> tuple[Runs, str]:

@@ -6,8 +6,17 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
-from puck_pf.case.layup import Runs, direction, distinct_plies, is_symmetric, parse_layup
+from puck_pf.case.layup import (
+    Runs,
+    direction,
+    distinct_plies,
+    is_symmetric,
+    lost_count,
+    parse_layup,
+)
 from puck_pf.case.section import File, Section, one_of
+
+THINNEST_PLY, THICKEST_PLY, NARROWEST_COUPON = 0.03, 3, 4  # mm; past these, units are doubted
 
 _COUPON = {"width": 20.0, "height": 40.0}
 # The keys that belong to each kind, with the paper's values.
@@ -71,7 +80,9 @@ class Specimen(Section):
     grip: Literal["sliding", "clamped"] = Field(
         default="sliding", description="Whether gripped nodes may move across the load"
     )
-    file: File | None = Field(default=None, description="`mesh`: a .msh, .inp or .xdmf file")
+    file: File | None = Field(
+        default=None, description="`mesh`: the mesh file, such as .msh, .inp or .bdf"
+    )
     scale: float | None = Field(
         default=None, gt=0, description="`mesh`: millimetres per unit of the file; 1"
     )
@@ -111,6 +122,10 @@ class Specimen(Section):
             parse_layup(layup)
         elif layup == ():
             raise ValueError("must have at least one ply")
+        else:
+            for angle in layup or ():
+                if abs(angle) > 360 and angle.is_integer():
+                    raise ValueError(lost_count(angle))
         return layup
 
     @model_validator(mode="after")
@@ -127,7 +142,7 @@ class Specimen(Section):
                 f"{self.total_thickness:g} mm thick: leave thickness out"
             )
         if self.kind == "mesh" and self.file is None:
-            raise ValueError("kind = mesh needs file, the path of a .msh, .inp or .xdmf")
+            raise ValueError("kind = mesh needs file, the path of the mesh")
         if self.is_notched:
             for key in ("width", "height") if self.kind == "oht" else ("width",):
                 size = getattr(self, key)
@@ -170,7 +185,30 @@ class Specimen(Section):
     def _runs(self) -> Runs:
         if isinstance(self.layup, str):
             return parse_layup(self.layup)
-        return [(direction(angle), 1) for angle in self.layup or (self.angle or 0.0,)]
+        return [(angle, 1) for angle in self.layup or (self.angle or 0.0,)]
+
+    def _slips(self) -> list[str]:
+        """Angles and thicknesses that are allowed, but are probably not what was meant."""
+        key, found = "angle" if self.layup is None else "layup", []
+        for angle in dict.fromkeys(angle for angle, _ in self._runs()):
+            if self.layup and abs(angle) > 100 and angle % 10 in (2, 3, 4, 6, 7, 8):
+                found.append(f"specimen.layup: {lost_count(angle)}.")
+            elif abs(angle) > 180:
+                found.append(
+                    f"specimen.{key}: {angle:g}° is beyond ±180°, and was taken as "
+                    f"{direction(angle):g}°."
+                )
+        ply = self.total_thickness / self.ply_count
+        if ply < THINNEST_PLY or (self.layup and ply > THICKEST_PLY):
+            found.append(
+                f"A ply is {ply:.3g} mm thick, where real ones are {THINNEST_PLY} to "
+                f"{THICKEST_PLY} mm. All lengths are in mm: are these in other units?"
+            )
+        elif self.is_notched and (self.width or 0) < NARROWEST_COUPON:
+            found.append(
+                f"The coupon is only {self.width:g} mm wide. All lengths are in mm: are these inches?"
+            )
+        return found
 
     def warnings(self) -> list[str]:
         """What the model leaves out for this specimen."""
@@ -178,7 +216,7 @@ class Specimen(Section):
             f"specimen.{key} has no effect on kind = {self.kind}."
             for key in sorted(_IDLE.get(self.kind, ()))
             if getattr(self, key)
-        ]
+        ] + self._slips()
         if self.kind == "cnt" and (self.notch or 0) < 3 * (self.element_size or 0):
             found.append(
                 "The slit is only two cells long, too few to concentrate stress as it would."

@@ -195,7 +195,6 @@ def test_warnings_that_the_model_asks_for():
     assert warned("demonstration", "oht", 0, fatigue(force=1))
     assert not warned("demonstration", "oht", 0)
     assert "no symmetry" in case("mesh", 30, file="a.inp", rollers={"x": "xmin"}).warnings()[0]
-    assert warned("unsafe", "cnt", 0)
     assert warned("delamination", "oht", "[0/90]s")
     assert warned("would bend", "oht", "[0/90]2")
     assert not warned("would bend", "oht", "[0/90_2/180]")
