@@ -1,7 +1,6 @@
 """Mesh a specimen, or read its mesh."""
 
 import hashlib
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,8 +9,11 @@ from puck_pf.case import Case
 from puck_pf.errors import InputError, InstallationError
 from puck_pf.files.text import check_file, read_text
 from puck_pf.meshes import coupons, grading
+from puck_pf.meshes.boundary import Boundary
+from puck_pf.meshes.defects import refuse_overlaps
 from puck_pf.meshes.files import read_mesh
-from puck_pf.meshes.plane_mesh import SIDES, Indices, MeshError, PlaneMesh
+from puck_pf.meshes.plane_mesh import MeshError, PlaneMesh
+from puck_pf.part.doubts import doubts
 from puck_pf.part.grips import Grips, find_grips
 
 GMSH_LIBRARIES = (
@@ -45,11 +47,14 @@ class Part:
 def build_part(case: Case) -> Part:
     """Make the case's mesh and find its grips, on one process."""
     try:
-        mesh = _mesh(case)
+        boundary = Boundary(mesh := _mesh(case))
+        if case.specimen.file:
+            refuse_overlaps(boundary)
     except MeshError as error:
         raise InputError(f"specimen: {error}") from None
     part = Part(mesh, find_grips(mesh, case.specimen), mesh.notes)
-    return Part(mesh, part.grips, (*mesh.notes, *_doubts(case, part)))
+    found = doubts(case, boundary, part.grips, part.element_size)
+    return Part(mesh, part.grips, (*mesh.notes, *found))
 
 
 def _mesh(case: Case) -> PlaneMesh:
@@ -103,43 +108,3 @@ def _require_gmsh() -> None:
             f"gmsh cannot be loaded: {error}\nOn Debian or Ubuntu, install its libraries with\n"
             f"    sudo apt-get install {GMSH_LIBRARIES}"
         ) from None
-
-
-def _share_of_its_edge(part: Part, nodes: Indices) -> float:
-    """How much of a nearly straight side a grip holds. A side of the bounding box can miss most."""
-    along, across = part.mesh.points[:, part.grips.axis], part.mesh.points[:, 1 - part.grips.axis]
-    beyond = np.maximum(across[nodes].min() - across, across - across[nodes].max())
-    offset = np.abs(along - along[nodes].mean())
-    in_line = offset < np.minimum(0.02 * beyond, 0.3 * part.element_size)
-    held, whole = np.ptp(across[nodes]), np.ptp(np.append(across[nodes], across[in_line]))
-    if held < whole and any(np.array_equal(nodes, part.mesh.side(side)) for side in SIDES):
-        return float(held / whole)
-    return 1.0
-
-
-def _doubts(case: Case, part: Part) -> list[str]:
-    found = []
-    length = min(case.material.fibre.length, case.material.inter_fibre.length)
-    ratio = length / part.element_size
-    if case.specimen.kind != "element" and ratio < 2 and not math.isclose(ratio, 2, rel_tol=0.02):
-        found.append(
-            f"ℓ/h = {ratio:.2g} is under 2: the mesh is too coarse for a crack, and strength and "
-            f"life at a notch come out too high. Use cells of {length / 4:.2g} mm or less there."
-        )
-    for key, nodes in (("fixed", part.grips.fixed), ("loaded", part.grips.loaded)):
-        if inside := int(np.isin(part.mesh.cells, nodes).all(axis=1).sum()):
-            found.append(f"The {key} grip covers {inside} whole cells, and not only an edge.")
-        elif len(nodes) == 1:
-            found.append(f"The {key} grip is a single node, where the stress has no limit.")
-        elif (share := _share_of_its_edge(part, nodes)) < 0.9:
-            found.append(
-                f"The {key} grip holds only {share:.0%} of an edge that goes on almost in line with "
-                "it. If the part is askew, straighten it, or grip a named set."
-            )
-    width, height = part.mesh.extent
-    if case.specimen.kind != "element" and not 2 <= max(width, height) <= 10_000:
-        remedy = "set specimen.scale (1000 for metres)" if case.specimen.file else "give them in mm"
-        found.append(
-            f"The part measures {width:.3g} × {height:.3g} mm. If its units are others, {remedy}."
-        )
-    return found

@@ -1,0 +1,66 @@
+"""Warnings about a mesh and its grips: what is allowed, but will spoil the answer."""
+
+import math
+
+import numpy as np
+
+from puck_pf.case import Case
+from puck_pf.meshes.boundary import Boundary
+from puck_pf.meshes.defects import open_seams, place
+from puck_pf.meshes.plane_mesh import SIDES, Indices, PlaneMesh
+from puck_pf.part.grips import Grips
+
+
+def doubts(case: Case, boundary: Boundary, grips: Grips, element_size: float) -> list[str]:
+    """All that the user should be told of this part."""
+    mesh, found = boundary.mesh, open_seams(boundary) if case.specimen.file else []
+    length = min(case.material.fibre.length, case.material.inter_fibre.length)
+    if len(corners := _sharp_notches(boundary, grips, length)):
+        where = "this slit"
+        if case.specimen.kind != "cnt":
+            where = f"the sharp notch at {place(mesh.points[corners[0]])} mm"
+        found.append(
+            f"Strength at {where} comes out too high, which is unsafe: the length scale "
+            "exceeds the ply's process zone, so Griffith's load is not recovered."
+        )
+    ratio = length / element_size
+    if case.specimen.kind != "element" and ratio < 2 and not math.isclose(ratio, 2, rel_tol=0.02):
+        found.append(
+            f"ℓ/h = {ratio:.2g} is under 2: the mesh is too coarse for a crack, and strength and "
+            f"life at a notch come out too high. Use cells of {length / 4:.2g} mm or less there."
+        )
+    for key, nodes in (("fixed", grips.fixed), ("loaded", grips.loaded)):
+        if inside := int(np.isin(mesh.cells, nodes).all(axis=1).sum()):
+            found.append(f"The {key} grip covers {inside} whole cells, and not only an edge.")
+        elif len(nodes) == 1:
+            found.append(f"The {key} grip is a single node, where the stress has no limit.")
+        elif (share := _share_of_its_edge(mesh, nodes, grips.axis, element_size)) < 0.9:
+            found.append(
+                f"The {key} grip holds only {share:.0%} of an edge that goes on almost in line with "
+                "it. If the part is askew, straighten it, or grip a named set."
+            )
+    width, height = mesh.extent
+    if case.specimen.kind != "element" and not 2 <= max(width, height) <= 10_000:
+        remedy = "set specimen.scale (1000 for metres)" if case.specimen.file else "give them in mm"
+        found.append(
+            f"The part measures {width:.3g} × {height:.3g} mm. If its units are others, {remedy}."
+        )
+    return found
+
+
+def _sharp_notches(boundary: Boundary, grips: Grips, length: float) -> Indices:
+    """Sharp corners, and the crack tips of a half model, where a held edge ends in mid-side."""
+    held = [boundary.ends_of(nodes) for nodes in grips.held]
+    return np.concatenate([boundary.sharp_corners(length), *held])
+
+
+def _share_of_its_edge(mesh: PlaneMesh, nodes: Indices, axis: int, element_size: float) -> float:
+    """How much of a nearly straight side a grip holds. A side of the bounding box can miss most."""
+    along, across = mesh.points[:, axis], mesh.points[:, 1 - axis]
+    beyond = np.maximum(across[nodes].min() - across, across - across[nodes].max())
+    offset = np.abs(along - along[nodes].mean())
+    in_line = offset < np.minimum(0.02 * beyond, 0.3 * element_size)
+    held, whole = np.ptp(across[nodes]), np.ptp(np.append(across[nodes], across[in_line]))
+    if held < whole and any(np.array_equal(nodes, mesh.side(side)) for side in SIDES):
+        return float(held / whole)
+    return 1.0
