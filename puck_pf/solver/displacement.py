@@ -73,6 +73,7 @@ class Displacement:
         self.minimizer = Minimizer("displacement", self._problem, ours, settings.petsc.displacement)
         self._snapshot: Any = None  # the matrix as it was when last factorized
         self._warm_start = WarmStart(self._problem, settings.reuse)
+        self._atol = 0.0
         self._iterations: list[int] = []  # of each solve since the preconditioner was made
 
     def solve(self) -> None:
@@ -134,13 +135,14 @@ class Displacement:
         minimizer, domain, spent = self.minimizer, self._domain, self._iterations
         # The force on one cell's edge turns an error of stress into one of nodal force.
         cell_force = self.stiffness * domain.element_size / domain.width
+        self._atol = STRESS_ERROR * self._settings.pass_tolerance * cell_force
         if not minimizer.is_set("ksp_atol"):
-            atol = STRESS_ERROR * self._settings.pass_tolerance * cell_force
-            minimizer.snes.ksp.setTolerances(atol=atol)
+            minimizer.snes.ksp.setTolerances(atol=self._atol)
         self._iterations = []
         # Renew it once the latest solves cost more than the average since, renewal included.
         latest, average = sum(spent[-4:]) / 4, (FACTOR_COST + sum(spent)) / max(4, len(spent))
-        if self._settings.reuse and spent and latest <= average + 0.2:
+        iterates = spent and minimizer.snes.ksp.getType() != "preonly"
+        if self._settings.reuse and iterates and latest <= average + 0.2:
             with suppress(ConvergenceError):  # then it has grown too old
                 spent.append(self._iterate(2 * FACTOR_COST + 2 * spent[0]))
                 self._iterations = spent
@@ -165,7 +167,19 @@ class Displacement:
         if not self.minimizer.is_set("ksp_max_it"):
             snes.ksp.setTolerances(max_it=most)
         self.minimizer.solve()
+        if self._settings.petsc.displacement:
+            self._check_equilibrium()
         return snes.ksp.getIterationNumber()
+
+    def _check_equilibrium(self) -> None:
+        """Under a user's options, such as `preonly`, PETSc may call any answer converged."""
+        self._problem.gradient()
+        left, applied = self._problem.residual.norm(), self._problem.r.norm()
+        if left > max(10 * self._atol, 1e-8 * applied):
+            raise ConvergenceError(
+                f"under solver.petsc.displacement, the solve left {left / applied:.2g} of the "
+                "forces out of balance"
+            )
 
     def _rigid_body_modes(self) -> Any:
         coordinates = self._problem.x.duplicate()

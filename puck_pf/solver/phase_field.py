@@ -22,7 +22,7 @@ _NEWTON = {
     "snes_rtol": 1e-12,
     "snes_stol": 0,
     "snes_max_it": 200,
-    "snes_divergence_tolerance": -1,
+    "snes_divergence_tolerance": "unlimited",
 }
 _DIRECT = {"ksp_type": "preonly", **CHOLESKY, "mat_mumps_icntl_7": 2}
 _ITERATIVE = {

@@ -56,6 +56,9 @@ class Minimizer:
         self.snes.setSolution(problem.x)
 
         self._theirs = {key.lstrip("-"): value for key, value in theirs.items()}
+        if str(self._theirs.get("snes_divergence_tolerance")) in ("-1", "-1.0"):
+            # That turned the test off until PETSc 3.22, and now stands for its default.
+            self._theirs["snes_divergence_tolerance"] = "unlimited"
         self.snes.setOptionsPrefix(next(_prefixes))
         self._options = {**ours, **self._theirs}
         self._configured = False
@@ -75,9 +78,10 @@ class Minimizer:
             ConvergenceError: The SNES gave a reason other than convergence.
         """
         # PETSc reads some options only while it solves, and its database is small and global.
-        database = PETSc.Options(self.snes.getOptionsPrefix())
+        # Its `used` ignores a prefix, so the names are written out.
+        database, prefix = PETSc.Options(), self.snes.getOptionsPrefix()
         for key, value in self._options.items():
-            database[key] = value
+            database[prefix + key] = value
         try:
             if not self._configured:
                 self.snes.setFromOptions()
@@ -90,9 +94,9 @@ class Minimizer:
                 f"solver.petsc.{self._name}: PETSc refuses {self._theirs}: {_cause(error)}"
             ) from None
         finally:
-            self.unused = {key for key in self.unused if not database.used(key)}
+            self.unused = {key for key in self.unused if not database.used(prefix + key)}
             for key in self._options:
-                del database[key]
+                del database[prefix + key]
         if self.snes.getConvergedReason() <= 0:
             reasons = [_reason(PETSc.SNES, self.snes)]
             if self.snes.ksp.getConvergedReason() < 0:
