@@ -1,6 +1,7 @@
 """What happened in a run, in plain words."""
 
 from puck_pf.case import Specimen
+from puck_pf.case.layup import direction
 from puck_pf.report.document import shown
 from puck_pf.results.result import Result
 
@@ -57,7 +58,9 @@ def _outcome(result: Result) -> str:
         return "The specimen broke in its first increment, so no peak was found."
     if step.kind == "static":
         after = f" after {cycles} cycles" if summary.cycles else ""
-        sense = " in compression" if (summary.displacement_at_peak or 0) < 0 else ""
+        # Grips that approach each other may as well bend a part of the user's own.
+        is_pushed = (summary.displacement_at_peak or 0) < 0 and not result.case.specimen.file
+        sense = " in compression" if is_pushed else ""
         return (
             f"The specimen broke{sense}{where}{after}, at a peak of {shown(summary.peak_force)} N "
             f"and {shown(summary.displacement_at_peak)} mm."
@@ -68,11 +71,16 @@ def _outcome(result: Result) -> str:
             f"The specimen broke{where} while it was being loaded, before the first cycle. "
             f"It carried {shown(carried)} N."
         )
+    softened = "its fibres broke, and it shed half of its load"
+    if step.failure_stiffness_ratio or len(summary.plies) == 1:
+        softened = (
+            f"its stiffness fell below {step.failure_stiffness_ratio or 0.5:.0%} of that "
+            "when cycling began"
+        )
     causes = {
-        "stiffness_loss": f"its stiffness fell below {step.failure_stiffness_ratio:.0%} of that "
-        "when cycling began",
+        "stiffness_loss": softened,
         "load_drop": "it broke on the way to the next load level",
-        "broken": "it lost nearly all of its stiffness",
+        "broken": "it could no longer carry the load",
     }
     return (
         f"The specimen failed{where} after {shown(summary.cycles_to_failure)} cycles: "
@@ -92,13 +100,10 @@ def _milestones(result: Result) -> list[str]:
 
 def _mechanism(result: Result) -> str:
     summary = result.summary
-    # A uniform fibre crack sheds half the load before its φ reaches 0.5.
     if summary.governing_mode != "fibre" and summary.max_phi_fibre > 0.1:
-        verb = "have begun to break" if summary.failure is None else "were breaking when it failed"
         return (
-            f"The fibres {verb}: their φ is {summary.max_phi_fibre:.2f}, and that between them "
-            f"{summary.max_phi_inter_fibre:.2f}. The governing mode reads {summary.governing_mode}, "
-            "because it names the fibres only above 0.5."
+            f"The fibres have begun to break: their φ is {summary.max_phi_fibre:.2f}, and that "
+            f"between them {summary.max_phi_inter_fibre:.2f}."
         )
     if summary.governing_mode == "none":
         return "No crack has formed."
@@ -116,5 +121,11 @@ def _mechanism(result: Result) -> str:
             else f" In the fibres φ is {summary.max_phi_fibre:.2f}."
         )
     if summary.crack_angle is not None:
-        words += f"; it runs at {round(summary.crack_angle) % 180}° to the load"
+        words += f"; it runs {_heading(summary.crack_angle)}"
     return f"{words}.{rest}"
+
+
+def _heading(angle: float) -> str:
+    """An angle from the load axis as plies are named: 179° is a degree from 0°."""
+    angle = direction(round(angle))
+    return "along the load axis" if abs(angle) <= 2 else f"at {angle:g}° to the load axis"

@@ -11,11 +11,19 @@ from puck_pf.results.fields import Fields
 Mode = Literal["fibre", "inter_fibre", "none"]
 
 
-def governing_mode(max_phi_fibre: float, max_phi_inter_fibre: float) -> Mode:
-    """Broken fibres outrank a crack between them."""
-    if max_phi_fibre > 0.5:
+def governing_mode(max_phi_fibre: float, max_phi_inter_fibre: float, *, failed: bool) -> Mode:
+    """Broken fibres outrank a crack between them.
+
+    A uniform fibre crack sheds half the load at a φ of only 0.3, so in a specimen that has failed
+    any fibre crack counts. Failure always has a mechanism, however small its φ.
+    """
+    if max_phi_fibre > (0.1 if failed else 0.5):
         return "fibre"
-    return "inter_fibre" if max_phi_inter_fibre > 0.1 else "none"
+    if max_phi_inter_fibre > 0.1:
+        return "inter_fibre"
+    if not failed:
+        return "none"
+    return "fibre" if max_phi_fibre > max_phi_inter_fibre else "inter_fibre"
 
 
 def crack_angle(fields: Fields, mode: Mode, specimen: Specimen) -> float | None:

@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Any
 from puck_pf.case import Case
 from puck_pf.case.layup import direction
 from puck_pf.errors import InputError
+from puck_pf.files.text import read_toml
 from puck_pf.physics import Floats
 from puck_pf.results import folder as layout
+from puck_pf.results import migration
 from puck_pf.results.fields import Fields
 from puck_pf.results.history import History
 from puck_pf.results.summary import Summary
@@ -146,9 +148,17 @@ def load(folder: str | Path) -> Result:
         raise InputError(f"{folder} is not a results folder: it has no {layout.SUMMARY}")
     summary = Summary.read(folder / layout.SUMMARY)
     return Result(
-        Case.from_toml(folder / layout.CASE),
+        _stored_case(folder / layout.CASE, summary.format),
         summary,
         History.read(folder / layout.HISTORY),
         Fields.load(folder / layout.FINAL_FIELDS),
         folder,
     )
+
+
+def _stored_case(path: Path, stored_format: int) -> Case:
+    values = read_toml(path)
+    try:
+        return Case.from_dict(migration.stored_case(values, stored_format), path.parent)
+    except ValueError as error:
+        raise InputError(f"{path}: {error}") from None

@@ -9,7 +9,7 @@ from puck_pf.case.section import html_table
 from puck_pf.errors import InputError
 from puck_pf.results.crack import Mode
 
-FORMAT = 1  # of a results folder, its checkpoint included
+FORMAT = 2  # of a results folder, its checkpoint included
 
 Status = Literal["failed", "runout", "completed", "interrupted", "not_converged"]
 

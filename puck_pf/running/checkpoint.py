@@ -19,6 +19,7 @@ from puck_pf.physics.cell_state import Memory
 from puck_pf.results import folder as layout
 from puck_pf.results.fields import load_arrays, save_arrays
 from puck_pf.results.history import History
+from puck_pf.results.migration import stored_identity
 from puck_pf.results.summary import FORMAT, read_record
 from puck_pf.running.simulation import Simulation
 from puck_pf.stepping.progress import Progress
@@ -70,7 +71,8 @@ def restore(simulation: Simulation, folder: Path) -> tuple[dict[int, str], int]:
     record = from_root(comm, lambda: read_record(folder / layout.CHECKPOINT))
     try:
         progress = Progress(**record["progress"])
-        _check_same(record["identity"], _identity(simulation), progress)
+        now = _identity(simulation)
+        _check_same(stored_identity(record["identity"], now, record["format"]), now, progress)
         rows = from_root(comm, lambda: History.read(folder / layout.HISTORY, progress.increment))
         nodal, cellwise = on_each(comm, lambda: _own_share(simulation, folder, record["arrays"]))
 
@@ -84,6 +86,9 @@ def restore(simulation: Simulation, folder: Path) -> tuple[dict[int, str], int]:
         solver.initial_stiffness = record["initial_stiffness"]
         vars(solver.work).update(record["work"])
         simulation._stepper.progress = progress
+        if progress.failure == "stiffness_loss" and not simulation._stepper.failure_stiffness:
+            # Format 1 ended a laminate's life at half its stiffness, though no case had asked to.
+            progress.failure = progress.cycles_to_failure = None
         simulation._states, simulation._seconds = list(rows), record["seconds"]
         simulation._resumed_from = progress.cycle
         return {int(time): name for time, name in record["frames"].items()}, record["generation"]

@@ -144,8 +144,8 @@ class Simulation:
         if not (self._states and self._stepper.progress.failure):
             return []
         last = self._states[-1]
-        mode = governing_mode(last.max_phi_fibre, last.max_phi_inter_fibre)
-        others = [name for name in CHANNELS if mode not in (name, "none")]
+        mode = governing_mode(last.max_phi_fibre, last.max_phi_inter_fibre, failed=True)
+        others = [name for name in CHANNELS if name != mode]
         return [name for name in others if not getattr(last, f"max_kappa_{name}")]
 
     def fields(self) -> Fields:
@@ -189,7 +189,7 @@ class Simulation:
             for ply in specimen.plies
         ]
         phi_f, phi_if = (float(fields[f"phi_{name}"].max()) for name in CHANNELS)
-        mode = governing_mode(phi_f, phi_if)
+        mode = governing_mode(phi_f, phi_if, failed=progress.failure is not None)
         reference = progress.reference_stiffness or solver.initial_stiffness
         cycled = any(self._programmes[: progress.step + 1])
         return Summary(

@@ -28,6 +28,7 @@ class Progress:
     first_latch_force: float | None = None
     cycles_to_first_latch: float | None = None
     reference_stiffness: float | None = None  # when cycling began
+    whole_fibre_stiffness: float | None = None  # the last at which no fibre crack had begun
     cycles_to_onset: float | None = None
     cycles_to_failure: float | None = None
     failure: str | None = None  # "load_drop", "stiffness_loss" or "broken"

@@ -55,7 +55,11 @@ def _load(stepper: Stepper, target: Load) -> None:
         progress.stride = tolerance
         return _accept(stepper, at(min(JUST_BELOW * limit, goal)))
 
-    first_latch = None if solver.has_open_latch() else sign * limit * K
+    first_latch = None
+    if not solver.has_open_latch():
+        # In a reversed cycle, the smaller extreme may be the one that opens it.
+        is_ours = solver.latch_limit(sign, 0.0) <= limit
+        first_latch = K * limit * (1.0 if is_ours else target.reversal)
     scale, stride = max(start, 0.01 * progress.reach), max(progress.stride, tolerance)
     while True:
         size = min(goal, start + (fixed or stride * scale) / 2**stepper.cutbacks)
@@ -74,7 +78,7 @@ def _load(stepper: Stepper, target: Load) -> None:
     growth = 2.0 if softening < tolerance / 4 or bounded else 1.0
     progress.stride = min(stride * growth, LONGEST_STRIDE * tolerance)
     if first_latch and solver.has_open_latch():
-        progress.first_latch_force = abs(first_latch)
+        progress.first_latch_force = first_latch
     return _accept(stepper, at(size))
 
 

@@ -40,6 +40,7 @@ def _cyclic(stepper: Stepper, programme: Programme) -> Iterator[None]:
     table = Cycles(programme.level, programme.r, programme.count)
     end = progress.step_start + programme.repeats * table.total
     while progress.cycle < end and not stepper.must_stop:
+        stepper.solver.before_pass()  # a stretch may need no pass, and must still answer a signal
         if not progress.stretch or progress.cycle >= progress.stretch[2]:
             progress.stretch = _next_stretch(stepper, table, programme, end)
             progress.ramp_peak, progress.ramped = 0.0, False
@@ -72,9 +73,11 @@ def _next_stretch(stepper: Stepper, table: Cycles, programme: Programme, end: fl
     """
     progress, solver = stepper.progress, stepper.solver
     done, period = progress.cycle - progress.step_start, table.total
-    repeat = math.floor(done / period + 1e-9)
+    # Sums of fractional counts are rounded. A row that ends within that rounding is over.
+    past = done + 8 * math.ulp(progress.cycle) + len(table) * math.ulp(period) if done else 0.0
+    repeat = math.floor(past / period)
     ends = repeat * period + np.cumsum(table.count)
-    row = min(int(np.searchsorted(ends, done + 1e-9 * table.count.min(), "right")), len(table) - 1)
+    row = min(int(np.searchsorted(ends, past, "right")), len(table) - 1)
     negligible = MIXED * resolution(stepper)
 
     if len(table) == 1 or (row == 0 and period <= negligible):
@@ -88,5 +91,7 @@ def _next_stretch(stepper: Stepper, table: Cycles, programme: Programme, end: fl
         if rest >= period:
             return [0, len(table), progress.step_start + (repeat + rest // period) * period]
     last = max(row + 1, int(np.searchsorted(ends, done + negligible, "right")))
-    until = end if last == len(table) and repeat + 1 == programme.repeats else None
-    return [row, last, until or progress.step_start + float(ends[last - 1])]
+    if repeat + (last == len(table)) >= programme.repeats:
+        return [row, last, end]
+    until = progress.step_start + float(ends[last - 1])
+    return [row, last, max(until, math.nextafter(progress.cycle, math.inf))]

@@ -32,10 +32,19 @@ class Stepper:
 
     @property
     def failure_stiffness(self) -> float:
-        """The K at which the present step counts as fatigue failure; 0 if it cannot."""
-        if self.step.kind == "static" or self.progress.reference_stiffness is None:
+        """The K at which the present step counts as fatigue failure; 0 if there is none.
+
+        Matrix cracks can halve a laminate's stiffness and leave its strength. So under force it
+        goes on until it is broken, and under displacement until its fibres have shed half the load.
+        """
+        step, progress = self.step, self.progress
+        if step.kind == "static" or progress.reference_stiffness is None:
             return 0.0
-        return self.step.failure_stiffness_ratio * self.progress.reference_stiffness
+        if step.failure_stiffness_ratio or len(self.solver.plies) == 1:
+            return (step.failure_stiffness_ratio or 0.5) * progress.reference_stiffness
+        if step.control == "force" or self.solver.max_phi("fibre") <= ONSET:
+            return 0.0
+        return 0.5 * (progress.whole_fibre_stiffness or 0.0)
 
     def attempt(self, load: Load, stop_below: float) -> bool | None:
         """Whether the passes ran to their end; None, with the trial reverted, if a solve failed."""
@@ -67,6 +76,8 @@ class Stepper:
             progress.cycles_to_onset = progress.cycle
         if cyclic and progress.cycles_to_first_latch is None and solver.has_open_latch():
             progress.cycles_to_first_latch = progress.cycle
+        if solver.max_phi("fibre") <= ONSET:
+            progress.whole_fibre_stiffness = solver.stiffness
         if progress.failure is None:
             if load_dropped:
                 progress.failure = "load_drop"

@@ -28,7 +28,7 @@ def test_a_program_of_release_1_0_gives_the_numbers_that_it_gave(tmp_path):
 )
 def test_a_laminate_that_release_1_0_left_halfway_is_resumed(tmp_path, case_file, ranks):
     folder = shutil.copytree(DATA / "format-1-laminate", tmp_path / "run")
-    before = puck_pf.load(folder)
+    before = puck_pf.load(DATA / "format-1-laminate")
     assert (before.summary.status, before.summary.cycles) == ("interrupted", 3278)
 
     cli("run", case_file, "-o", folder, "--resume", ranks=ranks)
@@ -40,3 +40,14 @@ def test_a_laminate_that_release_1_0_left_halfway_is_resumed(tmp_path, case_file
     assert list(after.history[: len(before.history)]) == list(before.history)
     old_frame = after.frame(before.stored_increments[-1])
     assert old_frame["phi_inter_fibre@90"].max() == pytest.approx(0.254238, rel=1e-5)
+
+
+def test_a_result_whose_layup_release_1_0_misread_opens_as_it_was_computed(tmp_path):
+    folder = shutil.copytree(DATA / "format-1-misread-layup", tmp_path / "run")
+    result = puck_pf.load(folder)  # of "[2x45/152]s"
+    assert result.case.specimen.plies == [(2, 90 * 0.125), (-28, 0.25)]
+    assert result.field("sigma_1", ply=2) == pytest.approx(166.605, rel=1e-5)
+    cli("report", folder)
+    meant = result.case.with_changes({"specimen.layup": "[2x45/-28]s"})
+    with pytest.raises(puck_pf.InputError, match=r"cannot resume: specimen\.layup"):
+        puck_pf.run(meant, folder, resume=True)

@@ -59,7 +59,7 @@ def test_plain_words(steps, words):
 
 @pytest.mark.parametrize("coupon", [case("element", 0), plain("[0/90]s")])
 def test_fibres_that_shed_the_load_are_named_whatever_their_phi(coupon):
-    assert "The fibres were breaking when it failed" in story(puck_pf.run(coupon))[1]
+    assert "mechanism is fibre fracture" in story(puck_pf.run(coupon))[1]
 
 
 def test_text_stays_text_in_a_csv(tmp_path):
