@@ -3,56 +3,26 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 
 from puck_pf.errors import InputError
 from puck_pf.files.headers import LONGEST_TITLE, ways_to_name, words_of
-from puck_pf.files.numbers import looks_numeric, parse
+from puck_pf.files.numbers import looks_numeric
+from puck_pf.files.readings import Reading, find_readings
 from puck_pf.files.rows import (
-    is_comment,
-    is_lost_number,
-    is_numbers,
-    starts_like_a_number,
     without_footer,
 )
-from puck_pf.files.sheets import Row, Sheet, unsplit
-from puck_pf.files.tables import Table, find_table, widest_row
-from puck_pf.files.units import find_unit
+from puck_pf.files.sheets import Sheet
+from puck_pf.files.tables import REMARKS_COLUMN, Table, find_table, widest_row
+from puck_pf.files.units import find_unit, unit_pattern
 
 Layout = Literal["column", "rows"]
 TIME_COLUMN = r"((elapsed|test|total) )?(time|t|index|zeit)( (in )?(m?s|sec|seconds|min|h))?"
 _TIME_IN_A_TITLE = r"(?i)^\W*(\w+[- ])?time[- ](history|series)\W*$"
-_NAME_IT = " Where other columns hold text, set the key column to the name over the loads."
 _LOAD_WORDS = r"\b(loads?|forces?|f|kraft|last|stress|displacement|weg|level)\b"
 _BLOCK_WORDS = r"\b(cycles|counts?|repeats|r|\w?min(imum)?|valley|amplitude|range|mean)\b"
-
-
-class _Reading(NamedTuple):
-    """The body of a file at one separator, under which every cell is a number.
-
-    Attributes:
-        values: Row by row. Only their order is of use: the decimal mark is not yet settled.
-        title: The rows above the body.
-    """
-
-    sheet: Sheet
-    title: list[Row]
-    rows: list[Row]
-    values: list[list[float]]
-    notes: list[str]
-
-    @property
-    def width(self) -> int:
-        return max(map(len, self.values))
-
-    @property
-    def heading(self) -> str:
-        return self.title[-1].text if self.title else ""
-
-    def column(self, index: int) -> np.ndarray:
-        return np.array([row[index] for row in self.values if index < len(row)])
 
 
 def find_history(
@@ -92,7 +62,11 @@ def _beside_times(sheets: list[Sheet]) -> Table | None:
     table = find_table(sheets, {"time": TIME_COLUMN}, [["time"]], optional_at_spaces=True)
     if table is None:
         return None
-    others = [i for i, name in enumerate(table.header) if name.strip()]
+    others = [
+        i
+        for i, name in enumerate(table.header)
+        if not re.fullmatch(f"{REMARKS_COLUMN}|", words_of(name))
+    ]
     others.remove(table.columns["time"])
     if len(others) > 1:
         raise _which_column([table.header[i].strip() for i in others])
@@ -117,7 +91,7 @@ def _bare_numbers(
     sheets: list[Sheet], column: int | None, decimal: str | None, layout: Layout | None
 ) -> Table:
     """The loads of a file whose header, if it has one, does not say where they are."""
-    readings = _readings(sheets, decimal)
+    readings = find_readings(sheets, decimal)
     whole = next((reading for reading in readings if reading.width == 1), None)
     splits = [reading for reading in readings if reading.width > 1]
     if decimal == "," and len(readings) > 1:
@@ -156,73 +130,7 @@ def _bare_numbers(
     return _among_columns(split, sheets, column)
 
 
-def _readings(sheets: list[Sheet], decimal: str | None) -> list[_Reading]:
-    """Each separator under which all lines between the title and the footer are numbers."""
-    if len(sheets) > 1 and sheets[0].name:
-        raise InputError(f"it has the sheets {', '.join(sheet.name for sheet in sheets)}: keep one")
-    if sheets and sheets[-1].delimiter == " ":
-        sheets = [*sheets, *unsplit(sheets[-1])]
-    # All readings begin at the same line, or a wrong one could take the data for a title.
-    starts = [next((row.line for row in sheet.rows if is_numbers(row)), None) for sheet in sheets]
-    if not any(starts):
-        raise InputError(
-            "expected one column of loads, a header with time and a load, or a header with "
-            f"level, R and cycles.{widest_row(sheets)}{_NAME_IT}"
-        )
-    start = min(filter(None, starts))
-    readings, faults = [], []
-    for sheet in sheets:
-        title = [row for row in sheet.rows if row.line < start]
-        body = [row for row in sheet.rows if row.line >= start]
-        rows, notes = without_footer([row for row in body if not is_comment(row)])
-        if not rows:
-            continue
-        if comments := [row.line for row in body if is_comment(row)]:
-            notes.append(f"Comments among the loads were passed over, from line {comments[0]} on.")
-        indent = min(next(i for i, cell in enumerate(row.cells) if cell != "") for row in rows)
-        rows = [row._replace(cells=row.cells[indent:]) for row in rows] if indent else rows
-        values, fault = _values(rows, decimal)
-        if fault:
-            faults.append((len(values), fault))
-        else:
-            readings.append(_Reading(sheet, title, rows, values, notes))
-    if not readings:
-        raise InputError(max(faults, key=lambda fault: fault[0])[1])  # of the one that got furthest
-    _check_title(readings[0])
-    return readings
-
-
-def _values(rows: list[Row], decimal: str | None) -> tuple[list[list[float]], str]:
-    """The rows' numbers up to the first cell that is none, and what is wrong with that."""
-    values: list[list[float]] = []
-    for row in rows:
-        numbers = []
-        for cell in row.cells:
-            number = np.nan if cell == "" else parse(cell, decimal or ".")
-            if number is None and not decimal:
-                number = parse(cell, ",")
-            if number is None:
-                advice = f".{_NAME_IT}" if len(row.cells) > 1 and not values else ""
-                return values, f"line {row.line}: '{cell}' is not a number{advice}"
-            numbers.append(number)
-        values.append(numbers)
-    return values, ""
-
-
-def _check_title(reading: _Reading) -> None:
-    """Refuse a first load that is spoilt, which would else pass for a line of the title."""
-    for row in reading.title:
-        cells = [cell for cell in row.cells if cell != ""]
-        spoilt = [cell for cell in cells if not looks_numeric(cell)]
-        if spoilt and (len(cells) <= reading.width or all(map(is_lost_number, spoilt))):
-            is_prose = (
-                len(cells) == 1 and len(row.text.split()) > 1 and not is_lost_number(cells[0])
-            )
-            if not is_prose and all(is_lost_number(c) or starts_like_a_number(c) for c in spoilt):
-                raise InputError(f"line {row.line}: '{spoilt[0]}' is not a number")
-
-
-def _is_one_number_a_line(whole: _Reading, split: _Reading, decimal: str | None) -> bool:
+def _is_one_number_a_line(whole: Reading, split: Reading, decimal: str | None) -> bool:
     """Whether 12,5 or 1 200 is one number, in a file where each line could also be two."""
     by_comma = split.sheet.delimiter == ","
     counts = [len(row) for row in split.values]
@@ -238,18 +146,19 @@ def _is_one_number_a_line(whole: _Reading, split: _Reading, decimal: str | None)
         return False
     if 1 in (counts if by_comma else counts[:-1]):
         return True
-    if not by_comma or (split.title and len(split.title[-1].cells) > 1 and decimal):
+    if not by_comma:
         return False
-    if split.title and len(split.title[-1].cells) == 1:
-        words = words_of(whole.heading)
-        if re.search(_LOAD_WORDS, words) or find_unit(words):
-            return True
-        if not _is_clock(split.column(1)):
-            whole.notes.append(
-                f"'{pairs[0].text}' in line {pairs[0].line} was read as one number. If it is two, "
-                "give the columns a header."
-            )
-            return True
+    words, names = words_of(whole.heading), len(split.title[-1].cells) if split.title else 0
+    if names == 1 and (re.search(_LOAD_WORDS, words) or find_unit(words)):
+        return True
+    # "Force, N" is one name with its unit, though N might also head a column of cycles.
+    has_unit = ", " in whole.heading and re.fullmatch(_LOAD_WORDS + unit_pattern(), words)
+    if (names == 1 or has_unit) and not _is_clock(split.column(1)):
+        whole.notes.append(
+            f"'{pairs[0].text}' in line {pairs[0].line} was read as one number. If it is two, "
+            "give the columns a header."
+        )
+        return True
     if decimal:
         return False
     if split.title and re.search(_BLOCK_WORDS, words_of(split.heading)):
@@ -257,7 +166,7 @@ def _is_one_number_a_line(whole: _Reading, split: _Reading, decimal: str | None)
     raise _which_mark(split)
 
 
-def _which_mark(split: _Reading) -> InputError:
+def _which_mark(split: Reading) -> InputError:
     row = next(row for row in split.rows if len(row.cells) > 1)
     return InputError(
         f"line {row.line}: the comma in '{row.text}' could be a decimal mark, or separate columns. "
@@ -273,7 +182,7 @@ def _is_clock(values: np.ndarray) -> bool:
     return len(steps) >= 4 or bool(np.allclose(steps, steps[0], rtol=0.05, atol=0))
 
 
-def _among_columns(split: _Reading, sheets: list[Sheet], column: int | None) -> Table:
+def _among_columns(split: Reading, sheets: list[Sheet], column: int | None) -> Table:
     """The loads of a file with several numbers on a line."""
     ways = list(ways_to_name(split.title[-1], split.sheet, sheets)) if split.title else []
     names = next((way for way in ways if len(way) == split.width), [])
@@ -321,13 +230,13 @@ def _is_turning_points(rows: list[list[float]]) -> bool:
     return not is_full_table or bool((values == values.round()).all())
 
 
-def _across(reading: _Reading) -> Table:
+def _across(reading: Reading) -> Table:
     rows = [row._replace(cells=[cell]) for row in reading.rows for cell in row.cells]
     table = _one_column(reading._replace(rows=rows), 0, reading.heading)
     return replace(table, place="along each line")
 
 
-def _one_column(reading: _Reading, index: int, name: str) -> Table:
+def _one_column(reading: Reading, index: int, name: str) -> Table:
     notes = [*reading.sheet.notes, *reading.notes]
     if len(reading.title) > 1 or re.search(r"\d", reading.heading):
         notes.append(f"The lines up to '{reading.heading}' were read as a title, and not as loads.")

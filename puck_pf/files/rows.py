@@ -6,6 +6,8 @@ from collections.abc import Collection, Sequence
 from puck_pf.files.numbers import Cell, looks_numeric
 from puck_pf.files.sheets import Row
 
+LONGEST_FOOTER = 30  # rows
+
 # What a spreadsheet shows in place of a value, in any language: #VALUE!, #N/A, #NV, Err:502.
 _SPREADSHEET_ERROR = re.compile(
     r"#[^\s#a-z]+[!?]|(?i:#(value|div/0|ref|name|num|null)[!?]|#\w/\w{1,4}|err:\d+)"
@@ -51,12 +53,12 @@ def is_units(row: Row) -> bool:
 def without_footer(rows: Sequence[Row], used: Collection[int] = ()) -> tuple[list[Row], list[str]]:
     """The rows less the text that closes a file, and a note of that text.
 
-    A row with a number in one of the `used` columns is data, however it begins.
+    A row with a number in one of the `used` columns is data, unless it reads as a sentence.
     """
     end = len(rows)
     while end > 1 and _is_text(rows[end - 1], used):
         end -= 1
-    if end == len(rows):
+    if not 0 < len(rows) - end <= LONGEST_FOOTER:
         return list(rows), []
     first = rows[end]
     # One word right under the numbers, such as "overload", may stand for the last of them.
@@ -69,9 +71,14 @@ def without_footer(rows: Sequence[Row], used: Collection[int] = ()) -> tuple[lis
 
 
 def _is_text(row: Row, used: Collection[int]) -> bool:
-    start = re.split(r"[\s;|,]", row.text)[0]
-    if not start or starts_like_a_number(start) or _OVERFLOW.fullmatch(row.text):
+    first = next(str(cell) for cell in row.cells if cell != "")
+    start = re.split(r"[\s;|,]", first)[0]
+    if re.match(r"\W*\d", first) or looks_numeric(start) or _OVERFLOW.fullmatch(row.text):
         return False
     if any(map(is_lost_number, [start, *row.cells])):
         return False
-    return not any(starts_like_a_number(row.cells[i]) for i in used if i < len(row.cells))
+    words, numbers = row.text.split(), sum(map(looks_numeric, row.cells))
+    is_sentence = row.cells == words and len(words) > 2 and numbers < 2
+    return is_sentence or not any(
+        starts_like_a_number(row.cells[i]) for i in used if i < len(row.cells)
+    )

@@ -22,7 +22,7 @@ from puck_pf.files.text import check_file, decode
 from puck_pf.files.units import Unit, find_unit
 
 _SUMMARY = re.compile(r"(grand |sub ?)?totals?|sum|summe|mean|average|avg|median|std( dev)?|stdev")
-_REMARKS = r"(comments?|notes?|remarks?|run ?outs?)"
+REMARKS_COLUMN = r"comments?|notes?|remarks?|run ?outs?"
 _RUN_TOGETHER = re.compile(r"[-+]?\d+(\.\d+)?([ ;|\t]+[-+]?\d+(\.\d+)?)+")
 
 
@@ -229,7 +229,7 @@ def _check_widths(table: Table, *, every_row: bool) -> None:
     if table.delimiter is None:  # a worksheet's cells have their places
         return
     width = (min if every_row else max)(row.width for row in table.rows)
-    if not all(re.fullmatch(_REMARKS, words_of(name)) for name in table.header[width:]):
+    if not all(re.fullmatch(REMARKS_COLUMN, words_of(name)) for name in table.header[width:]):
         raise _Misfit(
             f"the header in line {table.line} has {names} names, {table.header}, but its rows have "
             f"{width} cells. Give each column one name, in quotes if it holds the separator."

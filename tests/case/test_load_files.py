@@ -98,6 +98,11 @@ def test_a_header_wider_than_its_rows_is_refused(tmp_path, text, column):
         "time;load\n" + rows("{i};{load}") + "Samples;5\n",
         PLAIN + "Stopped after 2 cycles\nOperator: AB\n",
         "3 30 5\n28 2\n",
+        "2024-01-05\n" + PLAIN,
+        "Force, N\n" + rows("{load},0"),
+        "time load\n" + rows("{i} {load}") + "After 2 cycles it was stopped\n",
+        "time,load,remarks\n" + rows("{i},{load},ok"),
+        '"time","load"\n' + rows('"{i}","{load}"'),
         "Sequence 4\n3,30,5,28\n2\n",
         "3\t30\t5\t28\t2\n",
     ],
@@ -115,6 +120,7 @@ def test_what_was_passed_over_or_inferred_is_told(tmp_path):
     assert "first column was read as times" in notes(rows("{i} {load}"))
     assert "'3,5' in line 2 was read as one number" in notes("Run A\n" + rows("{load},5"))
     assert "first number, 5," in notes("5\n" + PLAIN)
+    assert "Line 3 is empty" in notes("3\n30\n\n5\n28\n")
     assert "running total" in notes("max,min,cycles\n9,1,10\n9,1,20\n9,1,30\n")
 
 
@@ -168,7 +174,9 @@ def test_a_lost_number_is_refused_with_its_line(tmp_path, lost, row, header, for
         read(tmp_path, header + "\n".join(lines), **keys)
 
 
-@pytest.mark.parametrize("text", ["3\n#####\n5\n", "3\n30\noverload\n", "3\nA pause\n5\n"])
+@pytest.mark.parametrize(
+    "text", ["3\n#####\n5\n", "3\n30\noverload\n", "3\nA pause\n5\n", "3\n30\n\n(4)\n"]
+)
 def test_text_that_may_stand_for_a_load_is_no_comment_or_footer(tmp_path, text):
     with pytest.raises(InputError, match="is not a number"):
         read(tmp_path, text)
