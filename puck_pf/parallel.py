@@ -1,7 +1,9 @@
 """Starting MPI, and keeping its ranks in step when one of them fails."""
 
 import os
+import signal
 import sys
+import threading
 import traceback
 import warnings
 from collections.abc import Callable, Iterator
@@ -62,7 +64,7 @@ def world() -> "Intracomm":
     """COMM_WORLD, after checking that it holds every rank that an mpirun launched."""
     launched = launch()[1]
     try:
-        with warnings.catch_warnings():
+        with _killable(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "suspicious MPI execution")  # we say more, below
             mpi = _start_mpi()
     except (ImportError, RuntimeError) as error:
@@ -82,6 +84,28 @@ def our_mpirun() -> str:
     return str(ours) if ours.exists() else "the mpirun that mpi4py was built with"
 
 
+def is_one_of_many() -> bool:
+    """Whether a launcher started other processes with this one, which MPI may join to it."""
+    return max(launch()[1], srun_tasks()) > 1
+
+
+@contextmanager
+def _killable() -> Iterator[None]:
+    """Let a signal end the process outright while MPI starts.
+
+    That waits for all ranks, for ever if one has already gone, and runs no handler of Python's.
+    """
+    waits = is_one_of_many() and started_world() is None
+    may = threading.current_thread() is threading.main_thread()
+    numbers = (signal.SIGINT, signal.SIGTERM) if waits and may else ()
+    previous = {number: signal.signal(number, signal.SIG_DFL) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, signal.SIG_DFL if handler is None else handler)
+
+
 def _start_mpi() -> ModuleType:
     """Import mpi4py's MPI, which starts it.
 
@@ -90,7 +114,7 @@ def _start_mpi() -> ModuleType:
     """
     import mpi4py
 
-    offered = [name for name in os.environ if name.startswith("PMIX_")]
+    offered = [name for name in os.environ if name.startswith(("PMIX_", "PRTE_"))]
     by_hand = offered and "mpi4py.MPI" not in sys.modules
     if by_hand:
         mpi4py.rc(initialize=False, finalize=True)
@@ -133,7 +157,7 @@ def abort_on_bug() -> Iterator[None]:
 
 def alone() -> dict[str, str]:
     """The environment for a child process that is no part of this MPI job."""
-    ours = ("PMI_", "PMI2_", "PMIX_", "OMPI_", "HYDRA_", "MPI_LOCAL", "SLURM_")
+    ours = ("PMI_", "PMI2_", "PMIX_", "PRTE_", "OMPI_", "HYDRA_", "MPI_LOCAL", "SLURM_")
     return {name: value for name, value in os.environ.items() if not name.startswith(ours)}
 
 

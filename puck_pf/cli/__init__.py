@@ -11,7 +11,7 @@ import typer
 from puck_pf.cli import cases, studies
 from puck_pf.cli.console import BAD_INPUT, INTERRUPTED, NOT_CONVERGED, complain
 from puck_pf.errors import ConvergenceError, InputError, PuckError
-from puck_pf.parallel import abort_on_bug, started_world
+from puck_pf.parallel import abort_on_bug, is_one_of_many, started_world
 
 app = typer.Typer(
     help="Strength and fatigue life of notched fibre composites. Units: mm, N, MPa.",
@@ -54,6 +54,9 @@ def _interrupt(number: int, frame: object) -> None:
     comm = started_world()
     if comm is not None and comm.size > 1:
         comm.Abort(INTERRUPTED)  # another rank may be waiting for this one, deaf to signals
+    if comm is None and is_one_of_many():
+        # A library that is being imported may swallow an exception, and this rank would go on alone.
+        os._exit(INTERRUPTED)
     raise KeyboardInterrupt
 
 

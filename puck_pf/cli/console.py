@@ -12,6 +12,7 @@ import typer
 
 from puck_pf.parallel import (
     from_root,
+    is_one_of_many,
     launch,
     our_mpirun,
     require_same,
@@ -75,7 +76,7 @@ def read_case(path: Path, assignments: list[str] | None) -> "Case":
     def read() -> Case:
         return Case.from_toml(path, dict(map(parse_change, assignments or [])))
 
-    if max(launch()[1], srun_tasks()) == 1:
+    if not is_one_of_many():
         return read()
     comm = world()
     require_same(comm, f"`{shlex.join(sys.argv[1:])}` in {Path.cwd()}", "commands")

@@ -26,9 +26,6 @@ class Batch:
     """A study's folder: its case files under `cases/`, and their results under `runs/`.
 
     Alone, it starts a worker process for each core. Under MPI, each rank starts one.
-
-    Attributes:
-        warnings: What a reader must be told about the stored runs that were used.
     """
 
     def __init__(
@@ -41,7 +38,17 @@ class Batch:
         self._overwrite, self._announce = overwrite, announce
         self._done: dict[str, Case] = {}
         self._signals: list[int] = []
-        self.warnings: list[str] = []
+        self._old: list[str] = []
+
+    @property
+    def warnings(self) -> list[str]:
+        """What a reader must be told about the stored runs that were used."""
+        if not self._old:
+            return []
+        return [
+            f"An earlier puck-pf ran {', '.join(self._old)}, with another form of Puck's mode C. That "
+            "matters where a ply cracks under transverse compression. --overwrite runs them again."
+        ]
 
     @contextmanager
     def opened(self) -> Iterator[None]:
@@ -89,11 +96,7 @@ class Batch:
         for name, result in results.items():
             if result.summary.status == "not_converged":
                 raise ConvergenceError(f"{self._folder(name)}: {result.summary.warnings[-1]}")
-        if old := [name for name, result in results.items() if has_old_envelope(result)]:
-            self.warnings.append(
-                f"An earlier puck-pf ran {', '.join(old)}, with another form of Puck's mode C. That "
-                "matters where a ply cracks under transverse compression. --overwrite runs them again."
-            )
+        self._old += [name for name, result in results.items() if has_old_envelope(result)]
         return results
 
     def _folder(self, name: str) -> Path:

@@ -2,11 +2,15 @@
 
 import os
 import subprocess
+import time
+from contextlib import suppress
 
+import psutil
 import pytest
 from support import BIN, cli, command, plain, stored, write
 
 PMIX = {"PMIX_NAMESPACE": "job.1", "PMIX_RANK": "1"}
+OPEN_MPI_5 = PMIX | {"PRTE_LAUNCHED": "1", "PMIX_VERSION": "5.0.11"}
 SECOND_TASK = {"SLURM_STEP_NUM_TASKS": "2", "SLURM_PROCID": "1"}
 
 
@@ -15,7 +19,9 @@ def path(tmp_path):
     return write(plain(90), tmp_path / "a.toml")
 
 
-@pytest.mark.parametrize(("rank", "more"), [("0", {}), ("0", PMIX), ("1", PMIX | SECOND_TASK)])
+@pytest.mark.parametrize(
+    ("rank", "more"), [("0", {}), ("0", OPEN_MPI_5), ("1", OPEN_MPI_5 | SECOND_TASK)]
+)
 def test_open_mpi_s_launcher_is_refused_in_our_words_on_any_rank(tmp_path, path, rank, more):
     foreign = os.environ | {"OMPI_COMM_WORLD_SIZE": "2", "OMPI_COMM_WORLD_RANK": rank} | more
     told = cli("run", path, "-o", tmp_path / "out", env=foreign, status=1).stderr
@@ -26,7 +32,7 @@ def test_open_mpi_s_launcher_is_refused_in_our_words_on_any_rank(tmp_path, path,
 
 @pytest.mark.parametrize(
     "variables",
-    [SECOND_TASK, SECOND_TASK | PMIX, PMIX | {"OMPI_COMM_WORLD_SIZE": "1"}],
+    [SECOND_TASK, SECOND_TASK | PMIX, OPEN_MPI_5 | {"OMPI_COMM_WORLD_SIZE": "1"}],
     ids=["srun --mpi=none", "srun --mpi=pmix", "one process of Open MPI"],
 )
 def test_a_task_that_is_alone_runs_and_speaks(tmp_path, path, variables):
@@ -51,6 +57,26 @@ def test_our_mpirun_inside_a_step_of_slurm_is_one_job(tmp_path, path):
     done = cli("run", path, "-o", tmp_path / "out", ranks=2, env=os.environ | SECOND_TASK | PMIX)
     assert done.stdout.count("The specimen") == 1
     assert stored(tmp_path / "out")["ranks"] == 2
+
+
+def test_a_rank_that_waits_for_mpi_to_start_answers_sigterm(path):
+    def is_starting_mpi(process):
+        with suppress(psutil.Error):
+            return any("mpi4py/MPI." in each.path for each in process.memory_maps())
+
+    late = [":", "-n", "1", "sleep", "600"]  # a rank that never joins
+    with psutil.Popen([BIN / "mpirun", "-n", "1", *command("check", path), *late]) as launcher:
+        while not any(map(is_starting_mpi, family := launcher.children(recursive=True))):
+            assert launcher.poll() is None
+            time.sleep(0.05)
+        time.sleep(1)
+        try:
+            launcher.terminate()
+            launcher.wait(60)
+        finally:
+            for member in family:
+                with suppress(psutil.NoSuchProcess):
+                    member.kill()
 
 
 def test_ranks_with_different_cases_are_refused_and_not_given_the_first(tmp_path, path):
