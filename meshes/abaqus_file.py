@@ -217,7 +217,7 @@ class _Deck:
 
     def _named(self, sets: dict[str, set[int]], word: str, line: Line) -> set[int]:
         """A label or a set, either of them perhaps as `instance.name`."""
-        instance, _, label = word.lower().rpartition(".")
+        instance, _, label = word.lower().removeprefix("+").rpartition(".")
         if label.isdecimal() and len(label) < 11 and (not instance or instance in self.instances):
             return {self.instances.get(instance, 0) + int(label)}
         if (key := _key(word, sets)) is None:

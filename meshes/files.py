@@ -49,6 +49,8 @@ def read_mesh(path: Path, scale: float, read_text: Callable[[Path], str]) -> Pla
     try:
         for suffix, reader in READERS.items():
             if path.name.lower().endswith(suffix):
+                if not path.stat().st_size:
+                    raise MeshError("it is empty")
                 return clean(reader(path, read_text), scale)
         raise MeshError(f"its suffix is not one of {', '.join(READERS)}")
     except (MeshError, OSError) as error:

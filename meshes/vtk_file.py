@@ -60,14 +60,17 @@ def _read(path: Path) -> RawMesh:
 def _load(path: Path) -> Any:
     import pyvista
 
-    # VTK reports damage in its log, and goes on with what it has.
+    # VTK reports damage in its log, and goes on with what it has. Only some pyvistas raise.
     with pyvista.VtkErrorCatcher() as caught:
-        reader = pyvista.get_reader(path)
-        grid = reader.read()
-    for event in caught.events:
-        raise MeshError(
-            f"it is damaged: {' '.join(event.alert.split())[:200]}".replace(str(path), "")
-        )
+        try:
+            grid = pyvista.get_reader(path).read()
+        except RuntimeError as error:
+            complaints = [str(error)]
+        else:
+            complaints = []
+    if complaints := [event.alert for event in caught.events] or complaints:
+        said = re.sub(r"(?s)^.*?\(0x\w+\): ", "", complaints[0]).replace(str(path), "")
+        raise MeshError(f"it is damaged, or no VTK file: {' '.join(said.split())[:200]}")
     _check_count(path.read_bytes(), grid.n_cells)
     return grid.cast_to_unstructured_grid()
 

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from puck_pf.files.text import read_text
+from puck_pf.meshes.files import read_mesh
 from puck_pf.meshes.plane_mesh import PlaneMesh
 
 
@@ -21,3 +23,19 @@ def write_deck(path, mesh, triangles=slice(0)):
 def only(mesh, kept):
     """The mesh with some of its cells."""
     return PlaneMesh(mesh.points, mesh.cells[kept])
+
+
+def read_written(path, text):
+    """Save a mesh file's text, and read it."""
+    path.write_text(text, "utf-8")
+    return read_mesh(path, 1.0, read_text)
+
+
+def places(mesh, name):
+    """The sorted coordinates of a set's nodes."""
+    return sorted(mesh.points[mesh.sets[name]].round(9).tolist())
+
+
+def area_of(mesh, name):
+    """The area of a set's cells."""
+    return round(mesh.areas()[mesh.cell_sets[name]].sum(), 9)

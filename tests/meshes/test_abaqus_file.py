@@ -1,5 +1,7 @@
+import meshio
 import numpy as np
 import pytest
+from decks import area_of, places
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -66,10 +68,6 @@ def read(tmp_path, text, encoding="utf-8"):
     return read_mesh(tmp_path / "deck.INP", 1.0, read_text)
 
 
-def places(mesh, name):
-    return sorted(mesh.points[mesh.sets[name]].round(9).tolist())
-
-
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
 def test_a_deck_as_cae_writes_it(tmp_path, encoding):
     mesh = read(tmp_path, CAE.replace("\n", "\r\n"), encoding)
@@ -83,6 +81,8 @@ def test_a_deck_as_cae_writes_it(tmp_path, encoding):
     assert places(mesh, "Face") == [[99, 2], [100, 2]]
     assert places(mesh, "Bar") == [[100, 0], [100, 1]]
     assert len(mesh.sets["Both"]) == 5
+    assert area_of(mesh, "Left") == area_of(mesh, "A-1.Left") == 1
+    assert set(mesh.cell_sets) == {"Left", "A-1.Left"}
     assert "plane stress" in mesh.notes[0]
 
 
@@ -99,6 +99,39 @@ def test_layers_of_user_elements_count_once(tmp_path):
     mesh = read(tmp_path, FLAT + layers + "*Elcopy, old set=All, element shift=20, shift nodes=0\n")
     assert len(mesh.cells) == 2
     assert "counts once" in mesh.notes[0]
+
+
+def test_a_set_of_a_repeated_layer_names_the_cells_that_are_kept(tmp_path):
+    copy = "*Elcopy, old set=All, element shift=20, shift nodes=0\n*Elset, elset=Shown\n22\n"
+    mesh = read(tmp_path, FLAT + copy)
+    assert mesh.centres()[mesh.cell_sets["Shown"]].tolist() == [[1.5, 0.5]]
+
+
+def test_cell_sets_follow_their_cells_when_shapes_alternate(tmp_path):
+    cells = (
+        "*Element,type=CPS3,elset=A\n1,2,3,6\n*Element,type=CPS4,elset=B\n2,1,2,5,4\n"
+        "*Element,type=CPS3,elset=C\n3,2,6,5\n"
+    )
+    mesh = read(tmp_path, NODES + cells)
+    centres = [mesh.centres()[mesh.cell_sets[name], 0].item() for name in "ABC"]
+    assert centres == [1.75, 0.5, 1.25]
+
+
+def test_the_triangles_that_meshio_calls_rigid_are_cells(tmp_path):
+    points = [[x, y, 0.0] for y in (0, 1) for x in (0, 1, 2)]
+    cells = [("quad", [[0, 1, 4, 3]]), ("triangle", [[1, 2, 5], [1, 5, 4]])]
+    meshio.write(tmp_path / "a.inp", meshio.Mesh(points, cells))
+    mesh = read_mesh(tmp_path / "a.inp", 1, read_text)
+    assert mesh.areas().tolist() == [1, 0.5, 0.5]
+
+
+def test_cells_that_are_left_out_are_counted(tmp_path):
+    platen = "*Node\n7,0,5\n*Element,type=R3D3,elset=Platen\n3,4,5,7\n*Rigid Body,elset=platen\n"
+    parts = f"*Part,name=A\n{FLAT}{platen}*End Part\n*Part,name=Spare\n{FLAT}*End Part\n"
+    mesh = read(tmp_path, parts + "*Instance,name=I,part=A\n*End Instance\n")
+    assert mesh.areas().tolist() == [1, 1]
+    assert "1 rigid cell(s)" in mesh.notes[0]
+    assert "'Spare' has no instance, so its 2 cell(s)" in mesh.notes[1]
 
 
 def test_second_order_cells_and_collapsed_quadrilaterals(tmp_path):
@@ -132,6 +165,9 @@ def test_second_order_cells_and_collapsed_quadrilaterals(tmp_path):
         (FLAT + "*Nset,nset=A,generate\n1,9999999999,1\n", "generate"),
         ("*Include,input=gone.inp", "gone.inp does not exist"),
         ("*Include,input=deck.INP", "includes itself"),
+        (FLAT.replace("2,2,3,6,5", "* right half\n2,2,3,6,5"), "two stars"),
+        (FLAT + "*User element,nodes=5,type=U1\n*Element,type=U1\n9,1,2,3,6,5", "U1 is not a"),
+        (f"*Part,name=A\n{FLAT}*End Part\n" * 2, "part 'A' is defined twice"),
         (NODES, "no triangles"),
     ],
 )
