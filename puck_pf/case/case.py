@@ -103,9 +103,11 @@ class Case(Section):
             n for n in CHANNELS if self.material.channel(n).demonstration and n not in idle
         ]
         if self.is_cyclic and demonstration:
+            is_fitted = any(self.material.channel(name).fitted_to for name in demonstration)
+            basis = "which no tests determine in full" if is_fitted else "fitted to no test"
             found.append(
                 f"The fatigue constants of {' and '.join(demonstration)} are a demonstration set, "
-                "fitted to no test. A life that depends on them is no prediction."
+                f"{basis}. A life that depends on them is no prediction."
             )
         found += [
             f"material.{name}.C = 0, so that channel never tires: a life that it would end comes "

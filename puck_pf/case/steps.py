@@ -3,7 +3,16 @@
 import math
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Discriminator, Field, PositiveInt, Tag, model_validator
+from pydantic import (
+    BeforeValidator,
+    Discriminator,
+    Field,
+    PositiveInt,
+    SerializerFunctionWrapHandler,
+    Tag,
+    model_serializer,
+    model_validator,
+)
 
 from puck_pf.case.section import File, Section, one_of, suggest
 
@@ -39,13 +48,25 @@ class _LevelStep(_Step):
 
 
 class _CyclicStep(_Step):
-    failure_stiffness_ratio: float | None = Field(
-        default=None,
+    failure_stiffness_ratio: float = Field(
+        default=0.5,
         gt=0,
         lt=1,
-        description="Failure: the stiffness over that when cycling began falls to this; "
-        "0.5 for a single ply, none for a laminate",
+        description="Failure: the stiffness over that when cycling began falls to this. "
+        "For a laminate, only if you state it",
     )
+
+    @property
+    def states_failure_stiffness(self) -> bool:
+        """Whether `failure_stiffness_ratio` was given, and is not just the default."""
+        return "failure_stiffness_ratio" in self.model_fields_set
+
+    @model_serializer(mode="wrap")
+    def _keep_it_unstated(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        values = dump(self)
+        if not self.states_failure_stiffness:
+            values.pop("failure_stiffness_ratio", None)
+        return values
 
 
 class StaticStep(_LevelStep):

@@ -1,8 +1,6 @@
 """The commands for one case."""
 
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -18,19 +16,10 @@ from puck_pf.cli.console import (
     is_first,
     read_case,
     say,
+    telling_encodings,
     warn,
 )
 from puck_pf.errors import InputError
-
-
-@contextmanager
-def _telling_encodings() -> Iterator[None]:
-    """Print what reading a case or card warns of, as plainly as every other warning."""
-    with warnings.catch_warnings(record=True, action="always", category=UnicodeWarning) as caught:
-        try:
-            yield
-        finally:  # a garbled path is the cause of the error that follows
-            warn(dict.fromkeys(str(warning.message) for warning in caught))
 
 
 def run(
@@ -45,8 +34,7 @@ def run(
     quiet: Quiet = False,
 ) -> None:
     """Solve a case, and write its results and report."""
-    with _telling_encodings():
-        case = read_case(case_file, changes)
+    case = read_case(case_file, changes)
     from puck_pf.report.narrative import story
     from puck_pf.results.folder import REPORT, SUMMARY
     from puck_pf.running import run as running
@@ -107,8 +95,7 @@ def check(
     ] = None,
 ) -> None:
     """Validate a case; print its mesh size, stiffness, first-latch load and load files."""
-    with _telling_encodings():
-        case = read_case(case_file, changes)
+    case = read_case(case_file, changes)
     if plot and plot.suffix.lower() != ".png":
         raise InputError(f"--plot {plot}: the name must end in .png")
     from puck_pf.case.spectrum import describe
@@ -122,13 +109,17 @@ def check(
     h = simulation.element_size
     between, along = material.inter_fibre.length / h, material.fibre.length / h
     tension, compression = (simulation.first_latch_force(sign) for sign in (1, -1))
+    # Grips that part or approach may as well bend a part of the user's own.
+    pulled, pushed = (
+        ("pulled", "pushed") if case.specimen.file else ("in tension", "in compression")
+    )
     say(
         f"{case_file} is valid: {specimen_name(case.specimen)}, {material.name}",
         f"mesh         {simulation.cells} cells, h = {h:.3g} mm",
         f"thickness    {case.specimen.total_thickness:.4g} mm",
         f"ℓ/h          {between:.3g} inter-fibre, {along:.3g} fibre",
         f"stiffness    {simulation.initial_stiffness:.6g} N/mm",
-        f"first latch  {tension:.6g} N in tension, {compression:.6g} N in compression",
+        f"first latch  {tension:.6g} N {pulled}, {compression:.6g} N {pushed}",
     )
     for number, step in enumerate(case.steps, start=1):
         if step.kind == "spectrum" and is_first():
@@ -146,7 +137,7 @@ def cards(name: Annotated[str | None, typer.Argument(help="A card to print.")] =
     from puck_pf.files.text import read_text
 
     if name:
-        with _telling_encodings():
+        with telling_encodings():
             warn(Material.from_card(name).warnings())
         say(read_text(find_card(name, Path())).rstrip())
     else:

@@ -3,8 +3,9 @@
 import os
 import shlex
 import sys
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -63,10 +64,20 @@ def complain(line: str) -> None:
         print(line, file=sys.stderr, flush=True)
 
 
-def warn(warnings: Iterable[str]) -> None:
+def warn(lines: Iterable[str]) -> None:
     """Print warnings to standard error, once."""
-    for warning in warnings:
+    for warning in lines:
         complain(f"warning: {warning}")
+
+
+@contextmanager
+def telling_encodings() -> Iterator[None]:
+    """Print what reading a case or card warns of, as plainly as every other warning."""
+    with warnings.catch_warnings(record=True, action="always", category=UnicodeWarning) as caught:
+        try:
+            yield
+        finally:  # a garbled path is the cause of the error that follows
+            warn(dict.fromkeys(str(warning.message) for warning in caught))
 
 
 def read_case(path: Path, assignments: list[str] | None) -> "Case":
@@ -74,7 +85,8 @@ def read_case(path: Path, assignments: list[str] | None) -> "Case":
     from puck_pf.case.case import Case, parse_change
 
     def read() -> Case:
-        return Case.from_toml(path, dict(map(parse_change, assignments or [])))
+        with telling_encodings():
+            return Case.from_toml(path, dict(map(parse_change, assignments or [])))
 
     if not is_one_of_many():
         return read()

@@ -72,9 +72,9 @@ def _outcome(result: Result) -> str:
             f"It carried {shown(carried)} N."
         )
     softened = "its fibres broke, and it shed half of its load"
-    if step.failure_stiffness_ratio or len(summary.plies) == 1:
+    if step.states_failure_stiffness or len(summary.plies) == 1:
         softened = (
-            f"its stiffness fell below {step.failure_stiffness_ratio or 0.5:.0%} of that "
+            f"its stiffness fell below {step.failure_stiffness_ratio:.0%} of that "
             "when cycling began"
         )
     causes = {

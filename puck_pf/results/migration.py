@@ -27,6 +27,7 @@ def stored_identity(
         for key, value in stored.items()
         if key in now or not key.endswith(".failure_stiffness_ratio") or value != 0.5
     }
+    stored["the mesh's width"] = now["the mesh's width"]  # it was not stored
     if stored["material.p22c"] == 0.25 and now["material.p22c"] == _coupled(stored):
         stored["material.p22c"] = now["material.p22c"]
     if "specimen.layup" in stored:

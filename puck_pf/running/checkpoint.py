@@ -120,6 +120,7 @@ def _identity(simulation: Simulation) -> dict[str, Any]:
     tables = {key: case[key] for key in ("material", "specimen", "model", "step")}
     values = {key: value for key, value in flatten(tables) if key.split(".")[-1] not in _FREE}
     values["the mesh"] = simulation._fingerprint
+    values["the mesh's width"] = float(f"{simulation._solver.domain.width:.6g}")
     # As text, JSON carries R = inf.
     return {
         key: str(value) if value in (np.inf, -np.inf) else value for key, value in values.items()

@@ -40,11 +40,11 @@ class Stepper:
         step, progress = self.step, self.progress
         if step.kind == "static" or progress.reference_stiffness is None:
             return 0.0
-        if step.failure_stiffness_ratio or len(self.solver.plies) == 1:
-            return (step.failure_stiffness_ratio or 0.5) * progress.reference_stiffness
+        if step.states_failure_stiffness or len(self.solver.plies) == 1:
+            return step.failure_stiffness_ratio * progress.reference_stiffness
         if step.control == "force" or self.solver.max_phi("fibre") <= ONSET:
             return 0.0
-        return 0.5 * (progress.whole_fibre_stiffness or 0.0)
+        return step.failure_stiffness_ratio * (progress.whole_fibre_stiffness or 0.0)
 
     def attempt(self, load: Load, stop_below: float) -> bool | None:
         """Whether the passes ran to their end; None, with the trial reverted, if a solve failed."""
