@@ -1,9 +1,23 @@
 """The degraded orthotropic energy of one ply, in plane stress."""
 
+from typing import NamedTuple
+
 import ufl
 from ufl.core.expr import Expr
 
-from .degradation import degradation, mixed_degradation
+ETA = 1e-6  # the stiffness left in a crack, which keeps the matrix regular
+
+
+class Degradation(NamedTuple):
+    """The share of each stiffness that damage has left. A formulation says how it follows from φ.
+
+    `coupling` must not exceed `along` or `across`, or a crack could make the stiffness indefinite.
+    """
+
+    along: Expr
+    across: Expr
+    coupling: Expr
+    shear: Expr
 
 
 def ply_strain(u: Expr, n: Expr) -> Expr:
@@ -13,23 +27,18 @@ def ply_strain(u: Expr, n: Expr) -> Expr:
     return ufl.as_vector([ufl.dot(n, eps * n), ufl.dot(m, eps * m), 2 * ufl.dot(n, eps * m)])
 
 
-def energy_density(strain: Expr, phi_f: Expr, phi_if: Expr, Q: Expr) -> Expr:
-    """ψ, for the reduced stiffness Q as a 3 × 3 matrix.
-
-    Q12 stands under g_mix: under g_if, a fibre crack would make the stiffness indefinite.
-    """
+def energy_density(strain: Expr, g: Degradation, Q: Expr) -> Expr:
+    """ψ, for the reduced stiffness Q as a 3 × 3 matrix."""
     eps_1, eps_2, gamma_12 = strain[0], strain[1], strain[2]
-    g_f, g_if = degradation(phi_f), degradation(phi_if)
-    g_mix = mixed_degradation(g_f, g_if)
     return (
-        g_f * Q[0, 0] * eps_1**2 / 2
-        + g_if * Q[1, 1] * eps_2**2 / 2
-        + g_mix * Q[0, 1] * eps_1 * eps_2
-        + g_mix * Q[2, 2] * gamma_12**2 / 2
+        g.along * Q[0, 0] * eps_1**2 / 2
+        + g.across * Q[1, 1] * eps_2**2 / 2
+        + g.coupling * Q[0, 1] * eps_1 * eps_2
+        + g.shear * Q[2, 2] * gamma_12**2 / 2
     )
 
 
-def ply_stress(strain: Expr, phi_f: Expr, phi_if: Expr, Q: Expr) -> Expr:
+def ply_stress(strain: Expr, g: Degradation, Q: Expr) -> Expr:
     """The degraded (σ1, σ2, τ12) = ∂ψ/∂ε."""
     eps = ufl.variable(strain)
-    return ufl.diff(energy_density(eps, phi_f, phi_if, Q), eps)
+    return ufl.diff(energy_density(eps, g, Q), eps)

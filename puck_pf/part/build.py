@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from puck_pf.meshes.files import read_mesh
 from puck_pf.meshes.plane_mesh import MeshError, PlaneMesh
 from puck_pf.part.doubts import doubts
 from puck_pf.part.grips import Grips, find_grips
+from puck_pf.part.stack import Stack, build_stack
+from puck_pf.physics.formulations import formulation_of
 
 GMSH_LIBRARIES = (
     "libglu1-mesa libgl1 libxrender1 libxcursor1 libxfixes3 libxext6 libxft2 libxinerama1 "
@@ -22,21 +25,36 @@ GMSH_LIBRARIES = (
 )
 
 
+class Setup(NamedTuple):
+    """All of a part but its mesh. Every rank has it.
+
+    Attributes:
+        stack: The plies.
+        grips: The supports and the load.
+        element_size: h in the finer part of the mesh, which is where cracks are expected.
+        width: The extent of the mesh across the load.
+    """
+
+    stack: Stack
+    grips: Grips
+    element_size: float
+    width: float
+
+
 @dataclass(frozen=True)
 class Part:
-    """A whole mesh in millimetres, its grips, and what to tell the user about them."""
+    """A whole mesh in millimetres, what is on it, and what to tell the user about them."""
 
     mesh: PlaneMesh
-    grips: Grips
+    setup: Setup
     warnings: tuple[str, ...]
 
     @property
-    def element_size(self) -> float:
-        """h in the finer part of the mesh, which is where cracks are expected."""
-        return float(np.percentile(self.mesh.sizes(), 25))
+    def grips(self) -> Grips:
+        return self.setup.grips
 
     def fingerprint(self) -> str:
-        """Differs between parts whose nodes, cells or grips differ."""
+        """Differs between parts whose shape, cells or grips differ."""
         digest = hashlib.sha256()
         digest.update(np.round(self.mesh.points / self.mesh.extent.max() * 1e6).astype(np.int64))
         for nodes in (self.mesh.cells, self.grips.loaded, *self.grips.held):
@@ -45,16 +63,19 @@ class Part:
 
 
 def build_part(case: Case) -> Part:
-    """Make the case's mesh and find its grips, on one process."""
+    """Make the case's mesh, and lay its plies and grips on it, on one process."""
+    formulation = formulation_of(case.model)
     try:
         boundary = Boundary(mesh := _mesh(case))
         if case.specimen.file:
             refuse_overlaps(boundary)
     except MeshError as error:
         raise InputError(f"specimen: {error}") from None
-    part = Part(mesh, find_grips(mesh, case.specimen), mesh.notes)
-    found = doubts(case, boundary, part.grips, part.element_size)
-    return Part(mesh, part.grips, (*mesh.notes, *found))
+    h = float(np.percentile(mesh.sizes(), 25))
+    grips = find_grips(mesh, case.specimen)
+    setup = Setup(build_stack(case, formulation, h), grips, h, mesh.extent[1 - grips.axis])
+    found = doubts(case.specimen, formulation, boundary, setup.stack, grips, h)
+    return Part(mesh, setup, (*mesh.notes, *found))
 
 
 def _mesh(case: Case) -> PlaneMesh:

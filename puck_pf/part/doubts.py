@@ -1,34 +1,39 @@
 """Warnings about a mesh and its grips: what is allowed, but will spoil the answer."""
 
-import math
-
 import numpy as np
 
-from puck_pf.case import Case
+from puck_pf.case import Specimen
 from puck_pf.meshes.boundary import Boundary
 from puck_pf.meshes.defects import open_seams, place
 from puck_pf.meshes.plane_mesh import SIDES, Indices, PlaneMesh
 from puck_pf.part.grips import Grips
+from puck_pf.part.stack import Stack
+from puck_pf.physics.formulation import Formulation, Setting
 
 
-def doubts(case: Case, boundary: Boundary, grips: Grips, element_size: float) -> list[str]:
+def doubts(
+    specimen: Specimen,
+    formulation: Formulation,
+    boundary: Boundary,
+    stack: Stack,
+    grips: Grips,
+    element_size: float,
+) -> list[str]:
     """All that the user should be told of this part."""
-    mesh, found = boundary.mesh, open_seams(boundary) if case.specimen.file else []
-    length = min(case.material.fibre.length, case.material.inter_fibre.length)
+    mesh, found = boundary.mesh, open_seams(boundary) if specimen.file else []
+    length = min(min(lamina.lengths.values()) for lamina in stack.laminae)
+    sharp_notch = None
     if len(corners := _sharp_notches(boundary, grips, length)):
-        where = "this slit"
-        if case.specimen.kind != "cnt":
-            where = f"the sharp notch at {place(mesh.points[corners[0]])} mm"
-        found.append(
-            f"Strength at {where} comes out too high, which is unsafe: the length scale "
-            "exceeds the ply's process zone, so Griffith's load is not recovered."
-        )
-    ratio = length / element_size
-    if case.specimen.kind != "element" and ratio < 2 and not math.isclose(ratio, 2, rel_tol=0.02):
-        found.append(
-            f"ℓ/h = {ratio:.2g} is under 2: the mesh is too coarse for a crack, and strength and "
-            f"life at a notch come out too high. Use cells of {length / 4:.2g} mm or less there."
-        )
+        sharp_notch = f"the sharp notch at {place(mesh.points[corners[0]])} mm"
+        sharp_notch = "this slit" if specimen.kind == "cnt" else sharp_notch
+    setting = Setting(
+        materials=[lamina.material for lamina in stack.laminae],
+        element_size=None if specimen.kind == "element" else element_size,
+        is_laminate=len(stack.laminae) > 1,
+        is_notched=bool(sharp_notch) or np.maximum(boundary.turns, 0).sum() > np.pi / 2,
+        sharp_notch=sharp_notch,
+    )
+    found += dict.fromkeys(formulation.doubts(setting))
     for key, nodes in (("fixed", grips.fixed), ("loaded", grips.loaded)):
         if inside := int(np.isin(mesh.cells, nodes).all(axis=1).sum()):
             found.append(f"The {key} grip covers {inside} whole cells, and not only an edge.")
@@ -40,8 +45,8 @@ def doubts(case: Case, boundary: Boundary, grips: Grips, element_size: float) ->
                 "it. If the part is askew, straighten it, or grip a named set."
             )
     width, height = mesh.extent
-    if case.specimen.kind != "element" and not 2 <= max(width, height) <= 10_000:
-        remedy = "set specimen.scale (1000 for metres)" if case.specimen.file else "give them in mm"
+    if specimen.kind != "element" and not 2 <= max(width, height) <= 10_000:
+        remedy = "set specimen.scale (1000 for metres)" if specimen.file else "give them in mm"
         found.append(
             f"The part measures {width:.3g} × {height:.3g} mm. If its units are others, {remedy}."
         )

@@ -1,13 +1,17 @@
-"""What one channel of one ply remembers in each cell: the latch, the history H and κ."""
+"""What a channel remembers in each cell: the latch, the history H and the fatigue variable κ.
 
+A channel is one way to fail, such as the fibres of one ply. Its latch opens, and stays open, once
+its effort has reached its resistance χ. What H means is up to the formulation.
+"""
+
+from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from puck_pf.case import Material
-from puck_pf.physics import Floats, fatigue, puck
-from puck_pf.physics.elasticity import driving_energy
+from puck_pf.case import Channel
+from puck_pf.physics import Floats, fatigue
 from puck_pf.physics.loading import Cycles
 
 OPENS_AT = 1 - 1e-9  # equal cells open together, in spite of round-off
@@ -22,20 +26,36 @@ class Memory(NamedTuple):
     kappa: Floats
 
 
-class CellState:
-    """A channel's trial and accepted memory, under the stress of a unit grip displacement.
+class CellState(ABC):
+    """A channel's trial and accepted memory, under the stress of a unit displacement.
 
-    Methods take the grip displacement U, with its sign, and scale that stress.
+    Methods take the displacement U, with its sign, and scale that stress. `reversal` is the load
+    at a cycle's other extreme, if that has the other sign, as a share of U.
+
+    Attributes:
+        constants: The card's table for this channel.
+        seeded: The cells in which a crack was put before any load. Their latches never open.
     """
 
-    def __init__(self, channel: str, material: Material, cells: int, signed_reversal: bool) -> None:
-        self.channel = channel
-        self.constants = material.channel(channel)
-        self._material = material
+    def __init__(self, constants: Channel, cells: int, signed_reversal: bool = True) -> None:
+        self.constants = constants
+        self.seeded = np.zeros(cells, bool)
         self._signed_reversal = signed_reversal
+        self._efforts: dict[bool, Floats] = {}
         self.accepted = Memory(np.zeros(cells, bool), np.zeros(cells), np.zeros(cells))
         self.revert()
-        self.set_unit_response(np.zeros((cells, 3)), np.zeros((cells, 3)))
+
+    @abstractmethod
+    def _find_effort(self, sign: float) -> Floats:
+        """The effort at U = ±1."""
+
+    @abstractmethod
+    def load(self, U: float, reversal: float) -> None:
+        """Bring the trial latch and history up to this load."""
+
+    def shielding(self, U: float, reversal: float) -> float | Floats:
+        """What the efforts are divided by before fatigue sees them."""
+        return 1.0
 
     def accept(self) -> None:
         self.accepted = self.trial
@@ -44,11 +64,14 @@ class CellState:
         self.trial = self.accepted
         self.chi = fatigue.resistance(self.trial.kappa, self.constants)
 
-    def set_unit_response(self, strain: Floats, stress: Floats) -> None:
-        """Take the mean strain and undegraded stress for U = 1."""
-        self._stress = stress
-        self._energy = self.constants.zeta * driving_energy(self.channel, strain, stress)
-        self._efforts: dict[bool, Floats] = {}
+    def arrays(self) -> dict[str, np.ndarray]:
+        """The accepted state, for a checkpoint."""
+        return self.accepted._asdict()
+
+    def restore(self, arrays: dict[str, np.ndarray]) -> None:
+        """Take up what `arrays` gave."""
+        self.accepted = Memory(*(arrays[name] for name in Memory._fields))
+        self.revert()
 
     def effort(self, U: float, reversal: float = 0.0) -> Floats:
         """The larger effort at U and at −reversal · U."""
@@ -59,15 +82,8 @@ class CellState:
 
     def _unit_effort(self, tension: bool) -> Floats:
         if tension not in self._efforts:
-            stress = self._stress if tension else -self._stress
-            self._efforts[tension] = puck.effort(self.channel, stress, self._material)
+            self._efforts[tension] = self._find_effort(1.0 if tension else -1.0)
         return self._efforts[tension]
-
-    def load(self, U: float, reversal: float) -> None:
-        """Open latches, and raise H above its accepted value, not above that of earlier passes."""
-        latch = self.trial.latch | (self.effort(U, reversal) >= OPENS_AT * self.chi)
-        history = np.maximum(self.accepted.history, np.where(latch, U**2 * self._energy, 0))
-        self.trial = Memory(latch, history, self.trial.kappa)
 
     def accumulate(self, rate: Floats, cycles: float) -> None:
         self.trial = self.trial._replace(kappa=self.accepted.kappa + cycles * rate)
@@ -89,31 +105,25 @@ class CellState:
     def rate(self, cycles: Cycles, U: float) -> Floats:
         """The mean dκ/dN over `cycles`, whose peak is at the displacement U."""
         kinds = cycles.merged
+        scale = U / cycles.peak / self.shielding(U, cycles.reversal)
         total = np.zeros(len(self.chi))
         size = max(1, _BATCH // max(1, len(total)))
         for start in range(0, len(kinds), size):
             batch = kinds[start : start + size]
-            driver = self.driver((batch.level * (U / cycles.peak))[:, None], batch.r[:, None])
+            driver = self.driver(batch.level[:, None] * scale, batch.r[:, None])
             total += batch.count @ fatigue.rate(driver, self.constants)
         return total / cycles.total
 
     def latch_limit(self, sign: float, reversal: float) -> float:
         """The |U| at which the next latch opens."""
-        exposure = (self.effort(sign, reversal) / self.chi)[~self.trial.latch].max(initial=0)
+        exposure = (self.effort(sign, reversal) / self.chi)[self._closed].max(initial=0)
         return 1 / exposure if exposure else np.inf
-
-    def history_limit(self) -> float:
-        """The |U| at which H starts to rise in an open cell."""
-        driven = self.trial.latch & (self._energy > 0)
-        return float(
-            np.sqrt((self.trial.history[driven] / self._energy[driven]).min(initial=np.inf))
-        )
 
     def cycles_to_latch(self, U: float, reversal: float, rate: Floats) -> float:
         """The cycles until the next latch opens, if the stress stands still."""
-        latch, _, kappa = self.trial
-        cycles = fatigue.cycles_to_latch(self.effort(U, reversal), rate, self.constants, kappa)
-        return float(cycles[~latch].min(initial=np.inf))
+        effort = self.effort(U, reversal)
+        cycles = fatigue.cycles_to_latch(effort, rate, self.constants, self.trial.kappa)
+        return float(cycles[self._closed].min(initial=np.inf))
 
     def cycles_to_weakening(self, rate: Floats) -> float:
         """The cycles until χ falls anywhere."""
@@ -121,3 +131,17 @@ class CellState:
         left = np.maximum(self.constants.kappa_T - self.trial.kappa[tiring], 0)
         with np.errstate(over="ignore"):
             return float((left / rate[tiring]).min(initial=np.inf))
+
+    def sensitivity(self, U: float, reversal: float, damage: Floats) -> Floats:
+        """How much an error in each cell's κ matters, given its `damage` between 0 and 1.
+
+        That is how fast it loses resistance, times a weight that is greatest where its latch is
+        about to open, or where its crack is halfway.
+        """
+        exposure = np.minimum(self.effort(U, reversal) / self.chi, 1)
+        weight = np.where(self._closed, exposure**8, 4 * damage * (1 - damage))
+        return weight * self.constants.a / (self.trial.kappa + self.constants.kappa_T)
+
+    @property
+    def _closed(self) -> NDArray[np.bool_]:
+        return ~(self.trial.latch | self.seeded)

@@ -11,12 +11,3 @@ def reduced_stiffness(material: Material) -> Floats:
     E1, E2, nu12 = material.E1, material.E2, material.nu12
     compliance = [[1 / E1, -nu12 / E1, 0], [-nu12 / E1, 1 / E2, 0], [0, 0, 1 / material.G12]]
     return np.linalg.inv(compliance)
-
-
-def driving_energy(channel: str, strain: Floats, stress: Floats) -> Floats:
-    """⟨ψ⟩₊: the share of the undegraded energy that drives a channel's crack."""
-    if channel == "fibre":
-        work = stress[..., 0] * strain[..., 0]
-    else:
-        work = stress[..., 1] * strain[..., 1] + stress[..., 2] * strain[..., 2]
-    return np.maximum(work / 2, 0)

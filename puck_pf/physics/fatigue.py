@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from puck_pf.case import Channel, Material
+from puck_pf.case import Channel
 from puck_pf.physics import Floats
 
 CHI_MIN = 1e-3  # resistance never falls below this share
@@ -53,25 +53,3 @@ def cycles_to_latch(
         needed = np.where(effort >= 1, 0, channel.kappa_T * (2 * effort ** (-1 / channel.a) - 1))
         needed = np.where(effort < CHI_MIN, np.inf, needed)
         return np.where(needed <= kappa, 0.0, (needed - kappa) / rate)
-
-
-def brittle_effort(material: Material, strength: str) -> float:
-    """The least effort at which a plain coupon under force breaks as soon as its latch opens.
-
-    `strength` names the mode: R1t, R1c, R2t or R2c. Above 1, the coupon outlasts Puck's limit.
-    """
-    along = strength.startswith("R1")
-    channel, E = (material.fibre, material.E1) if along else (material.inter_fibre, material.E2)
-    S = getattr(material, strength)
-    return 27 * channel.Gc * E / (256 * channel.zeta * channel.length * S**2)
-
-
-def overrated_strengths(material: Material) -> list[str]:
-    """Warnings of the strengths that the card's toughness lets a plain coupon exceed."""
-    return [
-        f"A plain coupon will carry {bound**0.5:.3g} times material.{strength}, since Gc over the "
-        "length is so large that its crack cannot open at that stress. Are Gc in N/mm and the "
-        "length in mm?"
-        for strength in ("R1t", "R1c", "R2t", "R2c")
-        if (bound := brittle_effort(material, strength)) > 1.03
-    ]

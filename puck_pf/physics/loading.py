@@ -56,8 +56,13 @@ class Cycles:
 
     def envelope(self, control: Control) -> Load:
         """The load that bounds every one of these cycles."""
+        return Load(control, self.peak, self.reversal)
+
+    @cached_property
+    def reversal(self) -> float:
+        """The largest load of the other sign, as a share of the peak."""
         extremes = np.concatenate([self.level, self.r * self.level]) / self.peak
-        return Load(control, self.peak, max(0.0, -float(extremes.min())))
+        return max(0.0, -float(extremes.min()))
 
     @cached_property
     def merged(self) -> "Cycles":

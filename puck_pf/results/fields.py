@@ -16,9 +16,9 @@ from puck_pf.meshes.plane_mesh import Indices, PlaneMesh
 from puck_pf.physics import Floats
 
 
-def ply_field(name: str, angle: float) -> str:
-    """The name under which a laminate keeps one ply's field."""
-    return f"{name}@{direction(angle):g}"
+def ply_field(name: str, ply: float | str) -> str:
+    """The name under which a laminate keeps a field of the ply of that name or angle."""
+    return f"{name}@{ply}" if isinstance(ply, str) else f"{name}@{direction(ply):g}"
 
 
 @dataclass(frozen=True)

@@ -37,7 +37,7 @@ class Summary:
     max_phi_inter_fibre: float
     governing_mode: Mode
     crack_angle: float | None
-    plies: list[dict[str, float]]
+    plies: list[dict[str, Any]]
     cells: int
     ranks: int
     passes: int
@@ -47,6 +47,10 @@ class Summary:
     warnings: list[str]
     version: str
     format: int = FORMAT
+    # Format 1 had none of these.
+    dissipated_energy: dict[str, float | None] | None = None
+    external_work: float | None = None
+    crack_length: float | None = None
 
     def to_json(self) -> str:
         return json.dumps(asdict(self), indent=2, allow_nan=False) + "\n"
@@ -55,7 +59,8 @@ class Summary:
     def read(cls, path: Path) -> "Summary":
         values = read_record(path)
         try:
-            return cls(**{key.name: values[key.name] for key in fields(cls)})
+            keys = [k.name for k in fields(cls) if k.default is not None or k.name in values]
+            return cls(**{key: values[key] for key in keys})
         except KeyError as error:
             raise InputError(f"{path} is damaged: it has no {error}") from None
 

@@ -15,7 +15,6 @@ from puck_pf.case.section import flatten
 from puck_pf.errors import InputError
 from puck_pf.files.atomic import write_text, writing
 from puck_pf.parallel import from_root, on_each, on_root
-from puck_pf.physics.cell_state import Memory
 from puck_pf.results import folder as layout
 from puck_pf.results.fields import load_arrays, save_arrays
 from puck_pf.results.history import History
@@ -33,11 +32,7 @@ def save(simulation: Simulation, folder: Path, frames: dict[int, str], generatio
     """Write the checkpoint numbered `generation`, and then remove all others."""
     solver, comm = simulation._solver, simulation.comm
     domain = solver.domain
-    nodal = {"u": solver.displacement.u.x.array.reshape(-1, 2)}
-    cellwise: dict[str, np.ndarray] = {}
-    for index, (cells, field) in enumerate(solver.channels):
-        nodal[f"phi_{index}"] = field.phi.x.array
-        cellwise |= {f"{name}_{index}": array for name, array in cells.accepted._asdict().items()}
+    nodal, cellwise = solver.arrays()
     ids = {"node_ids": domain.node_ids, "cell_ids": domain.cell_ids}
     names = [f"checkpoint/arrays_{generation}_{rank}.npz" for rank in range(comm.size)]
     on_each(comm, lambda: save_arrays(folder / names[comm.rank], ids, nodal, cellwise))
@@ -76,14 +71,7 @@ def restore(simulation: Simulation, folder: Path) -> tuple[dict[int, str], int]:
         rows = from_root(comm, lambda: History.read(folder / layout.HISTORY, progress.increment))
         nodal, cellwise = on_each(comm, lambda: _own_share(simulation, folder, record["arrays"]))
 
-        solver.displacement.u.x.array[:] = nodal["u"].ravel()
-        solver.displacement.stiffness = record["stiffness"]
-        for index, (cells, field) in enumerate(solver.channels):
-            field.phi.x.array[:] = nodal[f"phi_{index}"]
-            cells.trial = Memory(*(cellwise[f"{name}_{index}"] for name in Memory._fields))
-        solver.accept()
-        solver.revert()  # derives the rest from what was accepted
-        solver.initial_stiffness = record["initial_stiffness"]
+        solver.restore(nodal | cellwise, record["stiffness"], record["initial_stiffness"])
         vars(solver.work).update(record["work"])
         simulation._stepper.progress = progress
         if progress.failure == "stiffness_loss" and not simulation._stepper.failure_stiffness:
@@ -120,7 +108,7 @@ def _identity(simulation: Simulation) -> dict[str, Any]:
     tables = {key: case[key] for key in ("material", "specimen", "model", "step")}
     values = {key: value for key, value in flatten(tables) if key.split(".")[-1] not in _FREE}
     values["the mesh"] = simulation._fingerprint
-    values["the mesh's width"] = float(f"{simulation._solver.domain.width:.6g}")
+    values["the mesh's width"] = float(f"{simulation._solver.setup.width:.6g}")
     # As text, JSON carries R = inf.
     return {
         key: str(value) if value in (np.inf, -np.inf) else value for key, value in values.items()

@@ -85,7 +85,7 @@ class Recorder:
         self._saved_at = time.monotonic()
 
     def _phi(self) -> np.ndarray:
-        return np.array([field.phi.x.array for _, field in self._simulation._solver.channels])
+        return np.array([channel.damage for channel in self._simulation._solver.channels])
 
     def _is_worth_a_frame(self, state: State) -> bool:
         wanted, last = self._simulation.case.output.frames, self._last

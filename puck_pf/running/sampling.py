@@ -1,65 +1,78 @@
-"""Reading the solver's accepted state as rows and fields."""
+"""Reading the solver's accepted state as rows and fields. All of it is collective."""
+
+from typing import Any
 
 import numpy as np
 
 from puck_pf.case.material import CHANNELS
 from puck_pf.physics import Floats
 from puck_pf.results.fields import Fields, Piece, ply_field
-from puck_pf.results.history import State
+from puck_pf.results.history import State, work_until
+from puck_pf.solver.staggered import StaggeredSolver
 from puck_pf.stepping.stepper import Stepper
 
 
-def state(stepper: Stepper) -> State:
-    """The row of the history. Collective."""
+def state(stepper: Stepper, before: State | None) -> State:
+    """The row of the history that follows the row `before`."""
     solver, progress = stepper.solver, stepper.progress
-    extremes = np.array(
-        [
-            [
-                (f.phi.x.array.max(initial=0), -c.chi.min(initial=1), c.trial.kappa.max(initial=0))
-                for c, f in (ply.channels[name] for name in CHANNELS)
-            ]
-            for ply in solver.plies
-        ]
-    ).max(axis=0)
-    extremes = np.max(solver.domain.comm.allgather(extremes), axis=0)
-    (phi_f, chi_f, kappa_f), (phi_if, chi_if, kappa_if) = np.abs(extremes).tolist()
+    readings = solver.readings()
+    figures: dict[str, Any] = {}
+    for kind in CHANNELS:
+        own = [readings[ply.channels[kind]] for ply in solver.plies]
+        figures[f"max_phi_{kind}"] = max(reading.damage for reading in own)
+        figures[f"min_chi_{kind}"] = min(reading.chi for reading in own)
+        figures[f"max_kappa_{kind}"] = max(reading.kappa for reading in own)
+        figures[f"dissipated_energy_{kind}"] = sum(reading.dissipated for reading in own)
+    lengths = [sum(readings[c].extent for c in ply.channels.values()) for ply in solver.plies]
+    U, force = float(progress.displacement), float(stepper.force)
     return State(
         step=progress.step + 1,
         increment=progress.increment,
         cycle=float(progress.cycle),
-        displacement=float(progress.displacement),
-        force=float(stepper.force),
+        displacement=U,
+        force=force,
         stiffness=solver.stiffness,
-        max_phi_fibre=phi_f,
-        max_phi_inter_fibre=phi_if,
-        min_chi_fibre=chi_f,
-        min_chi_inter_fibre=chi_if,
-        max_kappa_fibre=kappa_f,
-        max_kappa_inter_fibre=kappa_if,
         passes=solver.work.passes,
+        crack_length=max(0.0, *lengths),
+        stored_energy=force * U / 2,
+        external_work=work_until(U, force, before),
+        **figures,
     )
+
+
+def plies(solver: StaggeredSolver) -> list[dict[str, Any]]:
+    """The summary's entry for each lamina."""
+    readings = solver.readings()
+    return [
+        {"angle": ply.lamina.angle, "thickness": float(ply.lamina.thickness.max())}
+        | {f"max_phi_{kind}": readings[channel].damage for kind, channel in ply.channels.items()}
+        for ply in solver.plies
+    ]
 
 
 def piece(stepper: Stepper, r: float | None) -> Piece:
     """This rank's fields. `r` is that of the present cycle, if there is one."""
     solver, U = stepper.solver, stepper.progress.displacement
-    domain, u, plies = solver.domain, solver.displacement.u, stepper.case.specimen.plies
+    domain, u, is_laminate = solver.domain, solver.displacement.u, len(solver.plies) > 1
     nodal: dict[str, Floats] = {"displacement": U * u.x.array.reshape(-1, 2)}
     cellwise: dict[str, Floats] = {}
-    for name in CHANNELS:
-        nodal[f"phi_{name}"] = np.max([p.channels[name].field.phi.x.array for p in solver.plies], 0)
+    for kind in CHANNELS:
+        nodal[f"phi_{kind}"] = np.max([ply.channels[kind].phi.x.array for ply in solver.plies], 0)
 
-    for (angle, _), ply in zip(plies, solver.plies, strict=True):
-        stress = U * ply.degraded_stress(u)
+    for ply in solver.plies:
+        stress, name = U * ply.degraded_stress(u), ply.lamina.name
         own = dict(zip(("sigma_1", "sigma_2", "tau_12"), stress.T, strict=True))
-        for name, (cells, field) in ply.channels.items():
-            if len(plies) > 1:
-                nodal[ply_field(f"phi_{name}", angle)] = field.phi.x.array.copy()
-            own[f"effort_{name}"] = cells.effort(U)
-            own[f"driver_{name}"] = np.zeros(len(stress)) if r is None else cells.driver(U, r)
-            own[f"chi_{name}"] = cells.chi
-            own[f"kappa_{name}"] = cells.trial.kappa
-            own[f"latch_{name}"] = cells.trial.latch.astype(float)
-            own[f"history_{name}"] = cells.trial.history
-        cellwise |= {ply_field(k, angle) if len(plies) > 1 else k: v.copy() for k, v in own.items()}
+        for kind, channel in ply.channels.items():
+            cells = channel.cells
+            if is_laminate:
+                nodal[ply_field(f"phi_{kind}", name)] = channel.phi.x.array.copy()
+            own[f"effort_{kind}"] = cells.effort(U)
+            own[f"driver_{kind}"] = np.zeros(len(stress))
+            if r is not None:
+                own[f"driver_{kind}"] = cells.driver(U / cells.shielding(U, max(0.0, -r)), r)
+            own[f"chi_{kind}"] = cells.chi
+            own[f"kappa_{kind}"] = cells.trial.kappa
+            own[f"latch_{kind}"] = cells.trial.latch.astype(float)
+            own[f"history_{kind}"] = cells.trial.history
+        cellwise |= {ply_field(k, name) if is_laminate else k: v.copy() for k, v in own.items()}
     return Piece(Fields(domain.local, nodal, cellwise), domain.node_ids, domain.cell_ids)

@@ -9,9 +9,8 @@ from numpy.typing import NDArray
 
 from puck_pf.meshes.plane_mesh import Indices, PlaneMesh
 from puck_pf.parallel import on_each
-from puck_pf.part import Part
 from puck_pf.physics import Floats
-from puck_pf.solver.kernels import CELLWISE, CELLWISE_TRIPLE, GEOMETRY, NODAL, kernels
+from puck_pf.solver.kernels import CELLWISE, CELLWISE_PAIR, CELLWISE_TRIPLE, GEOMETRY, NODAL, Kernel
 from puck_pf.solver.release import keep_until_released, release
 
 TENSOR_ORDER = [0, 1, 3, 2]  # between counter-clockwise corners and DOLFINx's, either way
@@ -28,24 +27,14 @@ class Domain:
         node_ids: Each local node's index in the whole mesh.
         cell_ids: Each local cell's index in the whole mesh.
         element_size: h where the mesh is fine.
-        width: The extent of the whole mesh across the load.
     """
 
-    def __init__(self, comm: MPI.Comm, part: Part | None) -> None:
-        """Distribute `part`, which only rank 0 needs to have."""
-        self.comm = comm
+    def __init__(self, comm: MPI.Comm, whole: PlaneMesh | None, element_size: float) -> None:
+        """Distribute the `whole` mesh, which only rank 0 needs to have."""
+        self.comm, self.element_size = comm, element_size
         release(comm)
-        self.kernels = on_each(comm, kernels)
-        self.grips, self.element_size, self.width, self.cell_count = comm.bcast(
-            part
-            and (
-                part.grips,
-                part.element_size,
-                part.mesh.extent[1 - part.grips.axis],
-                len(part.mesh.cells),
-            )
-        )
-        whole = part.mesh if part else PlaneMesh(np.empty((0, 2)), np.empty((0, 4), np.int64))
+        self.cell_count = comm.bcast(whole and len(whole.cells))
+        whole = whole or PlaneMesh(np.empty((0, 2)), np.empty((0, 4), np.int64))
         cells = _collapsed_apart(whole)[:, TENSOR_ORDER]
         # No limit on cells at a facet: all collapsed edges at one node count as one facet.
         partitioner = mesh.create_cell_partitioner(graph.partitioner(), mesh.GhostMode.none, None)
@@ -53,9 +42,9 @@ class Domain:
             comm, cells, ufl.Mesh(GEOMETRY), whole.points, partitioner, None
         )
         keep_until_released(self, self.mesh)
-        self.vectors, self.scalars, self.cellwise, self.triples = (
+        self.vectors, self.scalars, self.cellwise, self.pairs, self.triples = (
             fem.functionspace(self.mesh, element)
-            for element in (GEOMETRY, NODAL, CELLWISE, CELLWISE_TRIPLE)
+            for element in (GEOMETRY, NODAL, CELLWISE, CELLWISE_PAIR, CELLWISE_TRIPLE)
         )
 
         nodes = self.scalars.dofmap.index_map
@@ -75,13 +64,29 @@ class Domain:
     def _check_numbering(self) -> None:
         alike = np.array_equal(self.vectors.dofmap.list, self.scalars.dofmap.list) and all(
             np.array_equal(space.dofmap.list.ravel(), self.cells)
-            for space in (self.cellwise, self.triples)
+            for space in (self.cellwise, self.pairs, self.triples)
         )
         if not alike:
             raise RuntimeError("this DOLFINx numbers the spaces of one mesh differently")
 
     def constant(self, value: object) -> fem.Constant:
         return fem.Constant(self.mesh, np.asarray(value, dtype=np.float64))
+
+    def function(self, space: fem.FunctionSpace, values: float | Floats = 0.0) -> fem.Function:
+        """A function with these values, which have a row for each local node or cell."""
+        function = fem.Function(space)
+        function.x.array[:] = np.ravel(values)
+        return function
+
+    def own_cells(self, values: Floats) -> Floats:
+        """This rank's rows of an array over the whole mesh's cells. One row stands for all."""
+        return values[self.cell_ids if len(values) > 1 else np.zeros_like(self.cell_ids)]
+
+    def integrals(self, kernel: Kernel, cells: NDArray[np.int32], values: dict) -> Floats:
+        """Each cell's integral of a form under `by_cell`; 0 outside `cells`. Not collective."""
+        integrals = np.zeros(len(self.cells))
+        fem.assemble_vector(integrals, kernel.bind([self.cellwise], cells, values))
+        return integrals
 
     def local_nodes(self, nodes: Indices) -> NDArray[np.int32]:
         """Those of the whole mesh's `nodes` that this rank has, in its numbering."""

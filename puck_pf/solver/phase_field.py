@@ -1,176 +1,144 @@
-"""One channel's phase field: the minimum of Π between its accepted value and 1."""
+"""What the phase fields of all formulations share: their bounds, and how their cracks are measured."""
+
+from abc import abstractmethod
+from typing import Any, NamedTuple
 
 import numpy as np
-from dolfinx import fem, la
-from dolfinx.fem import petsc
+from dolfinx import fem
 from numpy.typing import NDArray
 
-from puck_pf.case import Case
+from puck_pf.case import Model, Solver
+from puck_pf.forms.elasticity import Degradation
+from puck_pf.part.stack import Lamina
 from puck_pf.physics import Floats
 from puck_pf.physics.cell_state import CellState
+from puck_pf.solver.channel import Arrays, Channel, Reading
 from puck_pf.solver.domain import Domain
-from puck_pf.solver.quadratic import CHOLESKY, Minimizer, Quadratic, Work
-from puck_pf.solver.sweep import SWEEP, order_blocks
-from puck_pf.solver.warm_start import WarmStart
+from puck_pf.solver.kernels import Symbols
+from puck_pf.solver.minimizer import Minimizer, Work
 
-PHI_ERROR = 0.03  # allowed, as a share of the tolerance of the passes
-_COEFFICIENTS = ("H", "resistance", "penalty")
-
-_NEWTON = {
-    "snes_type": "vinewtonrsls",
-    "snes_linesearch_type": "basic",
-    "snes_rtol": 1e-12,
-    "snes_stol": 0,
-    "snes_max_it": 200,
-    "snes_divergence_tolerance": "unlimited",
-}
-_DIRECT = {"ksp_type": "preonly", **CHOLESKY, "mat_mumps_icntl_7": 2}
-_ITERATIVE = {
-    "ksp_type": "cg",
-    "ksp_norm_type": "unpreconditioned",
-    "ksp_rtol": 1e-6,
-    "pc_type": "bjacobi",
-    "sub_pc_type": "icc",
-    "sub_pc_factor_levels": 2,  # one level breaks down for fibres near 45° to the cells
-}
-# A factor costs some eight iterations, and one that is a few solves old adds less than one.
-_LAGGED = {"snes_lag_preconditioner": 5, "snes_lag_preconditioner_persists": True}
+OPEN = (0.85, 0.95)  # over this range of φ, a place comes to count as part of a crack's length
 
 
-class PhaseField:
-    """φ, driven and resisted by the cells' state. Costs nothing until a latch opens."""
+class Context(NamedTuple):
+    """What every phase field of a run is given."""
 
-    def __init__(
-        self, domain: Domain, cells: CellState, path: tuple[float, float], case: Case, work: Work
-    ) -> None:
-        """`path` is the direction in which this channel's cracks run."""
-        self._domain, self._cells, self._work = domain, cells, work
-        self._settings, self._hold = case.solver, case.model.hold
+    domain: Domain
+    model: Model
+    settings: Solver
+    work: Work
+
+
+class PhaseField(Channel):
+    """A channel whose damage is a nodal field φ, between its accepted value and 1.
+
+    Attributes:
+        phi: The trial field.
+        stiffness_values: What the degradation needs of this channel, by symbol.
+        minimizers: Its SNES solvers, once it has needed them.
+    """
+
+    def __init__(self, kind: str, cells: CellState, lamina: Lamina, context: Context) -> None:
+        self.kind, self.cells = kind, cells
+        self._domain, self._model, self._settings, self._work = context
+        domain = self._domain
         self.phi, self._accepted = fem.Function(domain.scalars), fem.Function(domain.scalars)
-        across, along = case.model.gradient_weights
-        constants = {"path": path, "across": across, "along": along, "stale": 0}
-        constants["length"] = cells.constants.length
-        self._values = {name: domain.constant(value) for name, value in constants.items()}
-        self._problem: Quadratic | None = None
-        self.minimizers: tuple[Minimizer, ...] = ()  # without bounds and with them, once started
-        self._pressing = np.zeros(domain.owned, bool)  # against a bound, in the last solve
-        self._factorizes = not case.solver.reuse and case.solver.linear_solver == "direct"
+        self._seed: float | Floats = 0.0
+        self._length = lamina.lengths[kind]
+        self._thickness = domain.own_cells(lamina.thickness)
+        # A cell counts by its share of the plies, and next to nothing where there are none.
+        self._presence = np.maximum(self._thickness / lamina.thickness.max(), 1e-6)
+        n = domain.own_cells(lamina.directions)
+        # A crack runs between the fibres, or cuts across them.
+        self._path = n if kind == "inter_fibre" else n @ np.array([[0.0, 1], [-1, 0]])
+        self._values: dict[str, Any] = {
+            "path": domain.function(domain.pairs, self._path),
+            "length": domain.constant(self._length),
+        }
+        self.stiffness_values = {"phi_f" if kind == "fibre" else "phi_if": self.phi}
+        self.minimizers: tuple[Minimizer, ...] = ()
+        self._surface, self._dissipated = np.zeros((2, len(domain.cells)))
+        self._seed_length = 0.0
+
+    @staticmethod
+    @abstractmethod
+    def stiffness_symbols() -> Symbols:
+        """New symbols for all that the degradation depends on."""
+
+    @staticmethod
+    @abstractmethod
+    def degradation(symbols: Symbols) -> Degradation:
+        """The ply's degradation, in those symbols."""
+
+    @abstractmethod
+    def _crack_surface(self, cells: NDArray[np.int32]) -> Floats:
+        """The crack area per thickness in each cell; only the entries of `cells` are read."""
+
+    @abstractmethod
+    def _toughness(self) -> Floats:
+        """The energy that new crack area takes in each cell, in its present state."""
 
     def accept(self) -> None:
+        moved = self._domain.cells_at(self.phi.x.array != self._accepted.x.array)
+        if len(moved):
+            surface = self._crack_surface(moved)[moved]
+            price = (self._toughness() * self._thickness)[moved]
+            self._dissipated[moved] += price * (surface - self._surface[moved])
+            self._surface[moved] = surface
+        self.cells.accept()
         self._accepted.x.array[:] = self.phi.x.array
 
     def revert(self) -> None:
+        self.cells.revert()
         self.phi.x.array[:] = self._accepted.x.array
 
-    def solve(self) -> float | None:
-        """Minimize Π. Returns how far a node moved at most, or None if there was nothing to do."""
-        domain, cells, owned = self._domain, self._cells, self._domain.owned
-        if self._settings.reuse and not domain.any(cells.trial.latch.any()):
-            return None
-        is_first = self._problem is None
-        problem = self._assemble()
-        if is_first and not self._factorizes:
-            distance = domain.local.points[:owned] @ self._values["path"].value
-            order_blocks(self.minimizers[0].snes.ksp.pc, problem, distance)
-        phi, lower = self.phi.x.array[:owned], self._accepted.x.array[:owned]
-        held = self._held()
-        # A smooth error e in φ leaves a residual of about e · χ Gc · h.
-        area, mean_chi = domain.sum(np.array([domain.areas.sum(), domain.areas @ cells.chi]))
-        atol = PHI_ERROR * self._settings.pass_tolerance * domain.element_size
-        atol *= cells.constants.Gc * mean_chi / area
-        for minimizer in self.minimizers:
-            if not minimizer.is_set("snes_atol"):
-                minimizer.snes.setTolerances(atol=atol)
-            if not minimizer.is_set("ksp_atol"):
-                minimizer.snes.ksp.setTolerances(atol=atol / 2)
+    @property
+    def damage(self) -> Floats:
+        return self.phi.x.array - self._seed
 
-        # From its lower bound, the active-set method would free one ring of nodes an iteration.
-        # So start it from the solution without that bound, and pin only what was pressing on it.
-        problem.x.array[:] = phi
-        pinned = held | (self._pressing & ((phi <= lower) | (phi >= 1)))
-        with self._warm_start.guess(pinned):
-            if domain.any(pinned.any()):
-                self._minimize(np.where(pinned, phi, -1e9), np.where(pinned, phi, 1e9))
-            else:  # the active-set method would set up its preconditioner from nothing each time
-                self._minimize()
-            self._minimize(lower, np.where(held, lower, 1))
-        self._pressing = np.abs(problem.gradient()) > 3 * atol
+    def mean_phi(self) -> Floats:
+        """The mean of each cell's corners."""
+        return self.phi.x.array[self._domain.local.cells] @ np.full(4, 0.25)
 
-        solution = np.clip(problem.x.array_r, lower, 1)
-        moved = domain.max(np.abs(solution - phi))
-        phi[:] = solution
-        self.phi.x.scatter_forward()
-        return moved or None
+    def sensitivity(self, U: float, reversal: float) -> Floats:
+        return self.cells.sensitivity(U, reversal, self.mean_phi()) * self._domain.areas
 
-    def _minimize(self, lower: Floats | None = None, upper: Floats | None = None) -> None:
-        free, bounded = self.minimizers
-        minimizer = free if lower is None else bounded
-        if lower is not None:
-            self._bounds[0].array[:], self._bounds[1].array[:] = lower, upper
-            bounded.snes.setVariableBounds(*self._bounds)
-        minimizer.solve()
-        self._work.factorizations += self._factorizes * minimizer.snes.getIterationNumber()
-
-    def _held(self) -> NDArray[np.bool_]:
-        """The owned nodes of closed cells, if the hold is exact."""
-        if self._hold != "exact":
-            return np.zeros(self._domain.owned, bool)
-        marks = self._scratch.x
-        marks.array[:] = 0
-        marks.array[self._domain.local.cells[~self._cells.trial.latch]] = 1
-        marks.scatter_reverse(la.InsertMode.add)
-        return marks.array[: self._domain.owned] > 0
-
-    def _start(self) -> Quadratic:
-        domain, S = self._domain, self._domain.scalars
-        for name in _COEFFICIENTS:
-            self._values[name] = fem.Function(domain.cellwise)
-            self._values[f"{name}_assembled"] = fem.Function(domain.cellwise)
-        self._values |= {"phi": fem.Function(S), "phi_accepted": self._accepted}  # r is at φ = 0
-        self._scratch = fem.Function(S)
-        problem = Quadratic(domain.kernels.fracture_change.bind([S, S], domain.cells, self._values))
-        bounded = _NEWTON | (_DIRECT if self._factorizes else _ITERATIVE)
-        free = bounded | {"snes_type": "newtonls"} | ({} if self._factorizes else SWEEP)
-        free |= _LAGGED if self._settings.reuse else {}
-        self.minimizers = tuple(
-            Minimizer("phase_field", problem, ours, self._settings.petsc.phase_field)
-            for ours in (free, bounded)
+    def reading(self) -> Reading:
+        return Reading(
+            self.damage.max(initial=0),
+            self.cells.chi.min(initial=1),
+            self.cells.trial.kappa.max(initial=0),
+            self._dissipated.sum(),
+            self._crack_length() - self._seed_length,
         )
-        self._warm_start: WarmStart = WarmStart(problem, self._settings.reuse)
-        self._bounds = problem.x.duplicate(), problem.x.duplicate()
-        return problem
 
-    def _assemble(self) -> Quadratic:
-        """Bring A and r up to date, in the cells that have changed."""
-        domain, state, constants = self._domain, self._cells, self._cells.constants
-        afresh = self._problem is None or not self._settings.reuse
-        problem = self._problem = self._problem or self._start()
-        k = 0.0 if isinstance(self._hold, str) else self._hold
-        H, resistance, penalty = (self._values[name].x.array for name in _COEFFICIENTS)
-        H[:] = state.trial.history
-        resistance[:] = state.chi * constants.Gc
-        penalty[:] = np.where(state.trial.latch, 0, k * constants.Gc / constants.length)
+    def _crack_length(self) -> float:
+        """Half the length of the cracks' two flanks, as projected on their path.
 
-        pairs = [
-            (self._values[name].x.array, self._values[f"{name}_assembled"].x.array)
-            for name in _COEFFICIENTS
-        ]
-        changed = np.any([new != old for new, old in pairs], axis=0) | afresh
-        self._values["stale"].value = 0.0 if afresh else 1.0
-        if afresh:
-            problem.A.zeroEntries()
-        S, kernels = domain.scalars, domain.kernels
-        petsc.assemble_matrix(
-            problem.A, kernels.fracture_change.bind([S, S], domain.cells[changed], self._values)
-        )
-        problem.A.assemble()
-        for new, old in pairs:
-            old[:] = new
+        A flank is where φ falls through `OPEN`, so this does not depend on a crack's width.
+        """
+        domain = self._domain
+        inside = np.clip((self.phi.x.array - OPEN[0]) / (OPEN[1] - OPEN[0]), 0, 1)
+        cells = domain.cells_at(inside > 0)
+        cells = cells[self._thickness[cells] > 0]
+        corners = domain.local.cells[cells]
+        along = np.einsum("cki,ci->ck", domain.local.points[corners], self._path[cells])
+        value = inside[corners]
+        # By Green's theorem, this is the integral over a cell of the gradient across the path.
+        across = (value[:, 0] - value[:, 2]) * (along[:, 1] - along[:, 3])
+        across -= (value[:, 1] - value[:, 3]) * (along[:, 0] - along[:, 2])
+        return float(np.abs(across).sum() / 4)
 
-        driven = domain.cells[(H > 0) | (penalty > 0) | afresh]
-        forces = self._scratch.x
-        forces.array[:] = 0
-        fem.assemble_vector(forces.array, kernels.fracture_residual.bind([S], driven, self._values))
-        forces.scatter_reverse(la.InsertMode.add)
-        problem.r.array[:] = forces.array[: domain.owned]
-        return problem
+    def arrays(self) -> tuple[Arrays, Arrays]:
+        return {"phi": self.phi.x.array}, self.cells.arrays() | {"dissipated": self._dissipated}
+
+    def restore(self, arrays: Arrays) -> None:
+        self.cells.restore(arrays)
+        self.phi.x.array[:] = arrays["phi"]
+        self.accept()
+        # Format 1 kept no dissipation. Then all the cracks count at their present toughness.
+        self._dissipated = arrays.get("dissipated", self._dissipated)
+
+    def unused_options(self) -> set[str] | None:
+        unused = [minimizer.unused for minimizer in self.minimizers]
+        return set.intersection(*unused) if unused else None

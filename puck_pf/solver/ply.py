@@ -1,73 +1,116 @@
-"""One fibre direction of the specimen, with its two channels."""
+"""One lamina on this rank: its two channels, and the strain that they both see."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+import ufl
 from dolfinx import fem
 from dolfinx.fem import petsc
 
-from puck_pf.case import Case
-from puck_pf.case.material import CHANNELS
+from puck_pf.forms.elasticity import Degradation, energy_density, ply_strain, ply_stress
+from puck_pf.parallel import on_each
+from puck_pf.part.stack import Lamina
 from puck_pf.physics import Floats
-from puck_pf.physics.cell_state import CellState
 from puck_pf.physics.elasticity import reduced_stiffness
-from puck_pf.solver.domain import Domain
-from puck_pf.solver.phase_field import PhaseField
-from puck_pf.solver.quadratic import Work
+from puck_pf.physics.formulation import Formulation
+from puck_pf.solver import kernels as k
+from puck_pf.solver.paper_field import PaperField
+from puck_pf.solver.phase_field import Context, PhaseField
+
+_FIELDS: dict[str, type[PhaseField]] = {"paper": PaperField}
 
 
-class Channel(NamedTuple):
-    """A failure mechanism of one ply: its state in the cells, and its phase field."""
+class ElasticKernels(NamedTuple):
+    """The forms that follow from a ply's energy.
 
-    cells: CellState
-    field: PhaseField
+    Attributes:
+        forces: The nodal forces of a displacement `u`.
+        change: What the stiffness matrix gains from the damage that was last assembled, whose
+            symbols end in `_assembled`, to the present one. With `stale` = 0, the whole matrix.
+        strain: The matrix that takes a displacement to each cell's integral of the strain.
+        stress: Each cell's integral of the degraded stress.
+    """
+
+    forces: k.Kernel
+    change: k.Kernel
+    strain: k.Kernel
+    stress: k.Kernel
+
+
+@cache
+def _elastic_kernels(field: type[PhaseField]) -> ElasticKernels:
+    now, before = field.stiffness_symbols(), field.stiffness_symbols()
+    s = now | {f"{name}_assembled": symbol for name, symbol in before.items()}
+    s |= k.coefficients(k.GEOMETRY, "u") | k.coefficients(k.CELLWISE_PAIR, "n")
+    s |= k.coefficients(k.CELLWISE, "thickness") | k.constants(Q=(3, 3), stale=())
+    u, n, Q, g = s["u"], s["n"], s["Q"], field.degradation(now)
+
+    def forces(g: Degradation) -> ufl.Form:
+        return ufl.derivative(s["thickness"] * energy_density(ply_strain(u, n), g, Q) * k.dx, u)
+
+    # The energy is linear in g, so the change of the matrix is the matrix of the change of g.
+    gain = (new - s["stale"] * old for new, old in zip(g, field.degradation(before), strict=True))
+    w = k.by_cell(k.CELLWISE_TRIPLE)
+    forms = (
+        forces(g),
+        ufl.derivative(forces(Degradation(*gain)), u),
+        ufl.dot(ply_strain(ufl.TrialFunction(u.ufl_function_space()), n), w) * k.dx,
+        ufl.dot(ply_stress(ply_strain(u, n), g, Q), w) * k.dx,
+    )
+    return ElasticKernels(*(k.Kernel(form, s) for form in forms))
 
 
 class Ply:
-    """The channels `fibre` and `inter_fibre`, and the strain that they both see.
+    """The channels `fibre` and `inter_fibre` of a lamina.
 
     Attributes:
-        values: This ply's coefficients and constants of the elastic forms.
+        lamina: What it is made of.
+        cells: This rank's cells that it covers.
+        values: The coefficients and constants of its elastic forms, apart from the damage.
+        damage: Those that its channels change.
     """
 
-    def __init__(
-        self, domain: Domain, angle: float, thickness: float, case: Case, work: Work
-    ) -> None:
-        self._domain = domain
-        self._Q = reduced_stiffness(case.material)
-        n, m = case.specimen.unit_vector(angle), case.specimen.unit_vector(angle + 90)
-        paths = {"fibre": m, "inter_fibre": n}  # a crack cuts the fibres, or runs between them
-        self.channels = {}
-        for name in CHANNELS:
-            cells = CellState(name, case.material, len(domain.cells), case.model.signed_reversal)
-            self.channels[name] = Channel(cells, PhaseField(domain, cells, paths[name], case, work))
+    def __init__(self, lamina: Lamina, formulation: Formulation, context: Context) -> None:
+        self.lamina, self._domain = lamina, context.domain
+        domain, field = context.domain, _FIELDS[formulation.forms]
+        self.kernels = on_each(domain.comm, lambda: _elastic_kernels(field))
+        self._state = formulation.ply_state(lamina.material, lamina.lengths, len(domain.cells))
+        self.channels = {
+            kind: field(kind, cells, lamina, context)
+            for kind, cells in self._state.channels.items()
+        }
+        thickness = domain.own_cells(lamina.thickness)
+        self.covers = thickness > 0
+        self.cells = domain.cells[self.covers]
         self.values = {
-            "phi_f": self.channels["fibre"].field.phi,
-            "phi_if": self.channels["inter_fibre"].field.phi,
-            "n": domain.constant(n),
-            "Q": domain.constant(self._Q),
-            "thickness": domain.constant(thickness),
+            "n": domain.function(domain.pairs, domain.own_cells(lamina.directions)),
+            "Q": domain.constant(reduced_stiffness(lamina.material)),
+            "thickness": domain.function(domain.cellwise, thickness),
+        }
+        self.damage = {
+            name: value
+            for channel in self.channels.values()
+            for name, value in channel.stiffness_values.items()
         }
         spaces = [domain.triples, domain.vectors]
-        integral = domain.kernels.strain_integral.bind(spaces, domain.cells, self.values)
-        self._strain_integral = petsc.assemble_matrix(integral)
+        self._strain_integral = petsc.assemble_matrix(
+            self.kernels.strain.bind(spaces, self.cells, self.values)
+        )
         self._strain_integral.assemble()
         self._u, self._strain = self._strain_integral.createVecs()
 
     def follow(self, u: fem.Function) -> None:
-        """Hand the channels the cells' mean strain, and undegraded stress, of a new unit solve."""
+        """Hand the channels the cells' mean strain of a new unit solve."""
         self._u.array[:] = u.x.array[: 2 * self._domain.owned]
         self._strain_integral.mult(self._u, self._strain)
         strain = self._strain.array_r.reshape(-1, 3) / self._domain.areas[:, None]
         strain = np.asfortranarray(strain)  # the channels read it by component
-        stress = (self._Q @ strain.T).T
-        for channel in self.channels.values():
-            channel.cells.set_unit_response(strain, stress)
+        self._state.follow(strain, lambda kind: self.channels[kind].mean_phi())
 
     def degraded_stress(self, u: fem.Function) -> Floats:
         """The cells' mean (σ1, σ2, τ12)."""
         domain = self._domain
-        form = domain.kernels.stress_integral.bind(
-            [domain.triples], domain.cells, self.values | {"u": u}
-        )
+        values = self.values | self.damage | {"u": u}
+        form = self.kernels.stress.bind([domain.triples], self.cells, values)
         return fem.assemble_vector(form).array.reshape(-1, 3) / domain.areas[:, None]

@@ -4,14 +4,18 @@ from collections.abc import Callable
 
 import numpy as np
 
-from puck_pf.case import Case
+from puck_pf.case import Solver
 from puck_pf.errors import ConvergenceError
+from puck_pf.part import Setup
 from puck_pf.physics import Floats
+from puck_pf.physics.formulation import Formulation
 from puck_pf.physics.loading import Cycles, Load
+from puck_pf.solver.channel import Arrays, Channel, Reading
 from puck_pf.solver.displacement import Displacement
 from puck_pf.solver.domain import Domain
+from puck_pf.solver.minimizer import Work
+from puck_pf.solver.phase_field import Context
 from puck_pf.solver.ply import Ply
-from puck_pf.solver.quadratic import Work
 
 BROKEN = 1 / 20  # of the undamaged stiffness
 
@@ -25,19 +29,24 @@ class StaggeredSolver:
         before_pass: Called on every rank before each pass. It may raise to abandon the trial.
     """
 
-    def __init__(self, domain: Domain, case: Case) -> None:
-        self.domain, self._settings = domain, case.solver
-        self.work = Work()
+    def __init__(
+        self, domain: Domain, setup: Setup, formulation: Formulation, settings: Solver
+    ) -> None:
+        self.domain, self.setup, self.formulation = domain, setup, formulation
+        self._settings, self.work = settings, Work()
         self.before_pass: Callable[[], None] = lambda: None
-        self.plies = [Ply(domain, *ply, case, self.work) for ply in case.specimen.plies]
-        self.channels = [channel for ply in self.plies for channel in ply.channels.values()]
-        self.displacement = Displacement(domain, self.plies, case.solver, self.work)
+        context = Context(domain, formulation.model, settings, self.work)
+        self.plies = [Ply(lamina, formulation, context) for lamina in setup.stack.laminae]
+        self.channels: list[Channel] = [c for ply in self.plies for c in ply.channels.values()]
+        self.displacement = Displacement(domain, self.plies, setup, settings, self.work)
         self.initial_stiffness = 0.0  # until `start`
         self.accept()
 
     def start(self) -> None:
-        """Solve the undamaged specimen, unless that has been done."""
+        """Solve the specimen as it is before any load, unless that has been done."""
         if not self.initial_stiffness:
+            for channel in self.channels:
+                channel.start()
             self._solve_displacement()
             self.initial_stiffness = self.stiffness
             self.accept()
@@ -54,6 +63,9 @@ class StaggeredSolver:
     def _solve_displacement(self) -> None:
         self.work.passes += 1
         self.displacement.solve()
+        self._follow()
+
+    def _follow(self) -> None:
         for ply in self.plies:
             ply.follow(self.displacement.u)
 
@@ -73,8 +85,8 @@ class StaggeredSolver:
             self.before_pass()
             U = load.displacement(self.stiffness)
             for channel in self.channels:
-                channel.cells.load(U, load.reversal)
-            moves = [channel.field.solve() for channel in self.channels]
+                channel.load(U, load.reversal)
+            moves = [channel.solve() for channel in self.channels]
             if settings.reuse and all(move is None for move in moves):
                 return True
             self._solve_displacement()
@@ -86,61 +98,95 @@ class StaggeredSolver:
         raise ConvergenceError(f"φ still moved by {moved:.2g} after {settings.max_passes} passes")
 
     def accept(self) -> None:
-        for cells, field in self.channels:
-            cells.accept()
-            field.accept()
+        for channel in self.channels:
+            channel.accept()
         self._accepted = self.displacement.u.x.array.copy(), self.stiffness
 
     def revert(self) -> None:
-        for cells, field in self.channels:
-            cells.revert()
-            field.revert()
+        for channel in self.channels:
+            channel.revert()
         self.displacement.u.x.array[:], self.displacement.stiffness = self._accepted
-        for ply in self.plies:
-            ply.follow(self.displacement.u)
+        self._follow()
+
+    def arrays(self) -> tuple[Arrays, Arrays]:
+        """This rank's accepted state, by node and by cell, for a checkpoint."""
+        groups = {"u": self.displacement.u.x.array.reshape(-1, 2)}, {}
+        for index, channel in enumerate(self.channels):
+            for group, arrays in zip(groups, channel.arrays(), strict=True):
+                group |= {f"{name}_{index}": array for name, array in arrays.items()}
+        return groups
+
+    def restore(self, arrays: Arrays, stiffness: float, initial_stiffness: float) -> None:
+        """Take up what `arrays` gave, in place of `start`."""
+        for index, channel in enumerate(self.channels):
+            channel.start()
+            names = (key.rpartition("_") for key in arrays)
+            channel.restore({n: arrays[f"{n}_{i}"] for n, _, i in names if i == str(index)})
+        self._accepted = arrays["u"].ravel(), stiffness
+        self.initial_stiffness = initial_stiffness
+        self.revert()
 
     def fatigue_rates(self, cycles: Cycles, U: float) -> list[Floats]:
         """Each channel's mean dκ/dN under `cycles`, whose peak is at the displacement U."""
-        return [cells.rate(cycles, U) for cells, _ in self.channels]
+        return [channel.cells.rate(cycles, U) for channel in self.channels]
 
     def accumulate(self, rates: list[Floats], cycles: float) -> None:
-        for (cells, _), rate in zip(self.channels, rates, strict=True):
-            cells.accumulate(rate, cycles)
+        for channel, rate in zip(self.channels, rates, strict=True):
+            channel.cells.accumulate(rate, cycles)
 
-    def latch_limit(self, sign: float, reversal: float) -> float:
-        """The |U| at which the next latch opens."""
-        return self.domain.min(min(cells.latch_limit(sign, reversal) for cells, _ in self.channels))
+    def change_of_rates(self, cycles: Cycles, load: Load, before: list[Floats]) -> float:
+        """The share by which the fatigue rates differ from those `before`, where that matters."""
+        U, sums = load.displacement(self.stiffness), np.zeros(2)
+        for channel, old, new in zip(
+            self.channels, before, self.fatigue_rates(cycles, U), strict=True
+        ):
+            weight = channel.sensitivity(U, load.reversal)
+            sums += weight @ np.abs(new - old), weight @ np.maximum(new, old)
+        change, total = self.domain.sum(sums)
+        return change / total if change else 0.0
+
+    def latch_limit(self, sign: float, reversal: float, kind: str | None = None) -> float:
+        """The |U| at which the next latch opens, of any channel or of one kind."""
+        return self.domain.min(min(c.cells.latch_limit(sign, reversal) for c in self._of(kind)))
 
     def elastic_limit(self, sign: float, reversal: float) -> float:
-        """The |U| up to which no φ moves."""
+        """The |U| up to which no damage moves."""
         if self.is_broken:
             return np.inf
-        history = self.domain.min(min(cells.history_limit() for cells, _ in self.channels))
-        return min(history, self.latch_limit(sign, reversal))
+        return self.domain.min(min(c.elastic_limit(sign, reversal) for c in self.channels))
 
     def cycles_at_rest(self, load: Load, rates: list[Floats]) -> float:
-        """The cycles for which no φ moves: no latch opens, and no open channel loses resistance."""
+        """The cycles for which no damage moves."""
         if self.is_broken:
             return np.inf
-        U, rest = load.displacement(self.stiffness), np.inf
-        for (cells, _), rate in zip(self.channels, rates, strict=True):
-            rest = min(rest, cells.cycles_to_latch(U, load.reversal, rate))
-            if self.domain.any(cells.trial.latch.any()):
-                settled = self._settings.staggering == "converged"
-                rest = min(rest, cells.cycles_to_weakening(rate) if settled else 0.0)
-        return self.domain.min(rest)
+        U, settled = load.displacement(self.stiffness), self._settings.staggering == "converged"
+        rests = [
+            channel.cycles_at_rest(U, load.reversal, rate, settled=settled)
+            for channel, rate in zip(self.channels, rates, strict=True)
+        ]
+        return self.domain.min(min(rests))
 
     def unused_options(self) -> list[str]:
         """The user's PETSc options that have had no effect so far, as a misspelt one has none."""
-        fields = [each.unused for _, field in self.channels for each in field.minimizers]
+        fields = [keys for c in self.channels if (keys := c.unused_options()) is not None]
         unused = {"displacement": self.displacement.minimizer.unused if self.work.passes else set()}
         unused["phase_field"] = set.intersection(*fields) if fields else set()
         return [f"{name}.{key}" for name, keys in unused.items() for key in sorted(keys)]
 
-    def has_open_latch(self) -> bool:
-        return self.domain.any(any(cells.trial.latch.any() for cells, _ in self.channels))
+    def has_open_latch(self, kind: str | None = None) -> bool:
+        return self.domain.any(any(c.cells.trial.latch.any() for c in self._of(kind)))
 
-    def max_phi(self, channel: str | None = None) -> float:
-        """Over all plies, in one channel or in both."""
-        fields = [field for cells, field in self.channels if channel in (None, cells.channel)]
-        return self.domain.max(max(field.phi.x.array.max(initial=0) for field in fields))
+    def max_phi(self, kind: str | None = None) -> float:
+        """The greatest damage beyond any seed, of any channel or of one kind."""
+        return self.domain.max(max((c.damage.max(initial=0) for c in self._of(kind)), default=0))
+
+    def readings(self) -> dict[Channel, Reading]:
+        """Each channel's figures, over all ranks."""
+        ranks = np.array(self.domain.comm.allgather([c.reading() for c in self.channels]))
+        damage, chi, kappa, dissipated, extent = ranks.T
+        joined = damage.max(1), chi.min(1), kappa.max(1), dissipated.sum(1), extent.sum(1)
+        rows = np.column_stack(joined).tolist()
+        return {channel: Reading(*row) for channel, row in zip(self.channels, rows, strict=True)}
+
+    def _of(self, kind: str | None) -> list[Channel]:
+        return [channel for channel in self.channels if kind in (None, channel.kind)]

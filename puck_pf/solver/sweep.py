@@ -10,7 +10,7 @@ import numpy as np
 from petsc4py import PETSc
 
 from puck_pf.physics import Floats
-from puck_pf.solver.quadratic import Quadratic
+from puck_pf.solver.minimizer import Quadratic
 
 OVERLAP = 4  # layers of nodes; blocks that only touch take three times the iterations to agree
 SWEEP = {"pc_type": "asm", "pc_asm_type": "basic", "pc_asm_overlap": 0}

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from petsc4py import PETSc
 
-from puck_pf.solver.quadratic import Quadratic
+from puck_pf.solver.minimizer import Quadratic
 
 DIRECTIONS = 8  # more cost as much as they save
 

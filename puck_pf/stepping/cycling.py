@@ -3,8 +3,6 @@
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from puck_pf.case.steps import MOST_CYCLES
 from puck_pf.physics import Floats
 from puck_pf.physics.loading import Cycles, Load
@@ -78,7 +76,8 @@ def _adaptive_block(
         converged = _attempt(stepper, load, rates, block, stop_below if may_reject else 0.0)
         if converged is None:
             continue
-        lag = _lag(stepper, load, cycles, rates, block) if converged else np.inf
+        # The cycles by which the block errs, having used the rates at its start and not their mean.
+        lag = block / 2 * solver.change_of_rates(cycles, load, rates) if converged else math.inf
         onset = progress.cycles_to_onset is None and solver.max_phi() > ONSET
         if not may_reject or (lag <= 4 * allowed_lag and not onset):
             break
@@ -89,24 +88,3 @@ def _adaptive_block(
     growth = min(growth, math.sqrt(allowed_lag / lag)) if lag > 1e-4 * allowed_lag else growth**4
     progress.block = max(shortest, math.ceil(max(growth, 0.5) * min(wanted, MOST_CYCLES)))
     return block
-
-
-def _lag(stepper: Stepper, load: Load, cycles: Cycles, rates: list[Floats], block: float) -> float:
-    """The cycles by which a block errs, having used the rates at its start and not their mean.
-
-    A cell counts by how fast it loses resistance, and by how much that matters: most where its
-    latch is about to open, or where its φ is halfway.
-    """
-    solver, domain = stepper.solver, stepper.solver.domain
-    U = load.displacement(solver.stiffness)
-    sums = np.zeros(2)
-    for (cells, field), before, after in zip(
-        solver.channels, rates, solver.fatigue_rates(cycles, U), strict=True
-    ):
-        phi = field.phi.x.array[domain.local.cells].mean(axis=1)
-        exposure = np.minimum(cells.effort(U, load.reversal) / cells.chi, 1)
-        weight = np.where(cells.trial.latch, 4 * phi * (1 - phi), exposure**8) * domain.areas
-        weight *= cells.constants.a / (cells.trial.kappa + cells.constants.kappa_T)
-        sums += weight @ np.abs(after - before), weight @ np.maximum(after, before)
-    change, total = domain.sum(sums)
-    return block / 2 * change / total if change else 0.0

@@ -9,7 +9,6 @@ from puck_pf.stepping.stepper import Stepper
 
 JUST_BELOW = 1 - 1e-7  # stops short of the latch that sets the elastic limit
 FORCE_GAP = 0.05  # of the tolerance: a gap to the target force that is closed without a solve
-LONGEST_STRIDE = 5  # tolerances: a longer one opens latches that a growing crack would shield
 
 
 def ramp(stepper: Stepper, target: Load) -> Iterator[None]:
@@ -76,7 +75,7 @@ def _load(stepper: Stepper, target: Load) -> None:
 
     softening = 1 - solver.stiffness / K
     growth = 2.0 if softening < tolerance / 4 or bounded else 1.0
-    progress.stride = min(stride * growth, LONGEST_STRIDE * tolerance)
+    progress.stride = min(stride * growth, solver.formulation.longest_stride * tolerance)
     if first_latch and solver.has_open_latch():
         progress.first_latch_force = first_latch
     return _accept(stepper, at(size))

@@ -1,6 +1,8 @@
 """What ramps and cycle blocks share: trials with cut-backs, and the rules of failure."""
 
-from puck_pf.case import Case, Step
+from collections.abc import Sequence
+
+from puck_pf.case import Solver, Step
 from puck_pf.errors import ConvergenceError
 from puck_pf.physics.loading import Load
 from puck_pf.solver.staggered import StaggeredSolver
@@ -12,13 +14,14 @@ COARSE = 0.03  # of the cycles or the displacement at failure
 class Stepper:
     """The solver and the progress of one run, changed together."""
 
-    def __init__(self, solver: StaggeredSolver, progress: Progress, case: Case) -> None:
-        self.solver, self.progress, self.case, self.settings = solver, progress, case, case.solver
+    def __init__(self, solver: StaggeredSolver, steps: Sequence[Step], settings: Solver) -> None:
+        self.solver, self.steps, self.settings = solver, steps, settings
+        self.progress = Progress()
         self.cutbacks = 0
 
     @property
     def step(self) -> Step:
-        return self.case.steps[self.progress.step]
+        return self.steps[self.progress.step]
 
     @property
     def force(self) -> float:

@@ -6,13 +6,16 @@ from hypothesis import strategies as st
 from support import CARD, compliance
 
 from puck_pf.forms.elasticity import energy_density
+from puck_pf.forms.paper import ply_degradation
 
 Q = np.linalg.inv(compliance())
 
 
 def energy(strain, phi_f, phi_if):
     return float(
-        energy_density(ufl.as_vector(strain), phi_f, phi_if, ufl.as_matrix(Q.tolist()))(())
+        energy_density(
+            ufl.as_vector(strain), ply_degradation(phi_f, phi_if), ufl.as_matrix(Q.tolist())
+        )(())
     )
 
 

@@ -3,13 +3,13 @@ import pytest
 from support import CARD
 
 from puck_pf import Material
-from puck_pf.physics.cell_state import CellState
 from puck_pf.physics.loading import Cycles
+from puck_pf.physics.paper import PaperCells
 
 
 def cells(card=CARD):
     """At U = 1, inter-fibre efforts of 1 and 0.5, and energies of 62.3 and 31.15."""
-    state = CellState("inter_fibre", card, 2, signed_reversal=True)
+    state = PaperCells("inter_fibre", card, 2, signed_reversal=True)
     state.set_unit_response(np.array([[0, 2.0, 0]] * 2), np.array([[0, 62.3, 0], [0, 31.15, 0]]))
     return state
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from support import CARD
 
-from puck_pf.physics import fatigue
+from puck_pf.physics import fatigue, paper
 
 
 @pytest.mark.parametrize(
@@ -39,5 +39,5 @@ def test_cycles_to_latch_at_its_limits():
 
 
 def test_brittle_bounds_of_the_card():
-    bounds = [fatigue.brittle_effort(CARD, strength) for strength in ("R2t", "R1t", "R1c")]
+    bounds = [paper.brittle_effort(CARD, strength) for strength in ("R2t", "R1t", "R1c")]
     assert bounds == pytest.approx([0.07, 0.24, 0.89], abs=0.005)

@@ -84,9 +84,9 @@ def test_a_bug_on_one_rank_does_not_hang_the_other(tmp_path):
     script = f"""
 import puck_pf
 from puck_pf.parallel import world
-from puck_pf.physics.cell_state import CellState
+from puck_pf.physics.paper import PaperCells
 if world().rank == 1:
-    CellState.load = None
+    PaperCells.load = None
 puck_pf.run(puck_pf.Case.from_toml({str(write(small("cnt", 90), tmp_path / "a.toml"))!r}))
 """
     done = subprocess.run(
@@ -100,7 +100,8 @@ def test_an_exact_hold_sees_the_closed_cells_of_other_ranks(tmp_path):
     script = f"""
 import numpy as np, puck_pf
 simulation = puck_pf.Simulation(puck_pf.Case.from_toml({str(path)!r}))
-cells, field = simulation._solver.channels[1]
+field = simulation._solver.channels[1]
+cells = field.cells
 latch = np.random.default_rng(0).random(simulation.cells) < 0.8
 mine = latch[simulation._solver.domain.cell_ids]
 cells.trial = cells.trial._replace(latch=mine, history=1.0 * mine)

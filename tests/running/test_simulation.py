@@ -25,7 +25,7 @@ def test_a_loop_can_be_left_and_entered_again(tmp_path, monkeypatch):
 def test_an_interrupt_inside_a_petsc_callback_keeps_the_last_state(monkeypatch):
     import signal
 
-    from puck_pf.solver.quadratic import Minimizer
+    from puck_pf.solver.minimizer import Minimizer
 
     def precondition_with(self, P):
         self.snes.setJacobian(

@@ -65,7 +65,7 @@ def test_partial_assembly_keeps_the_stiffness_where_faint_damage_reaches_the_gri
             plain(plies, height=40, changes={"solver.reuse": reuse})
         )._solver
         solver.start()
-        for _, field in solver.channels:
+        for field in solver.channels:
             field.phi.x.array[:] = np.where(solver.domain.local.points[:, 1] < 0, 0.3, 4e-5)
         solver.displacement.solve()
         stiffness.append(solver.stiffness)

@@ -11,7 +11,8 @@ def cracked_strip(h, angle, name="inter_fibre", changes=None):
     solver = puck_pf.Simulation(
         case("plain", angle, h=h, width=1, height=60, changes=changes)
     )._solver
-    cells, field = solver.plies[0].channels[name]
+    field = solver.plies[0].channels[name]
+    cells = field.cells
     driven = np.abs(solver.domain.local.centres()[:, 1]) < h
     cells.trial = cells.trial._replace(latch=driven, history=1e9 * driven)
     field.solve()
@@ -32,7 +33,7 @@ def test_crack_profile_converges_at_second_order(name, angle, length):
 def test_crack_energy_is_one_area_and_its_core():
     import ufl
 
-    from puck_pf.forms.fracture import crack_density, structural_tensor
+    from puck_pf.forms.paper import crack_density, structural_tensor
 
     phi, _, _ = cracked_strip(0.125, 90, changes={"material.inter_fibre.length": 2})
     A = structural_tensor(ufl.as_vector([1.0, 0.0]), 1.0, 50.0)
@@ -63,12 +64,13 @@ def test_the_solution_is_a_constrained_minimum_of_the_ufl_functional(hold):
     split = small("cnt", 0, fatigue(20_000, displacement=0.04), changes={"model.hold": hold})
     simulation = puck_pf.Simulation(split)
     list(simulation)
-    domain, (cells, field) = simulation._solver.domain, simulation._solver.channels[1]
+    domain, field = simulation._solver.domain, simulation._solver.channels[1]
+    cells = field.cells
     # Weaken the left split, and let the right one try to heal.
     cells.accumulate(-np.sign(domain.local.centres()[:, 0]) * cells.accepted.kappa, 0.5)
     field.solve()
     values = field._values | {"phi": field.phi}
-    form = domain.kernels.fracture_residual.bind([domain.scalars], domain.cells, values)
+    form = field._kernels.residual.bind([domain.scalars], domain.cells, values)
     residual, phi, lower = (
         fem.assemble_vector(form).array,
         field.phi.x.array,

@@ -12,7 +12,8 @@ from puck_pf.case import Material
 from puck_pf.case.material import CHANNELS
 from puck_pf.case.section import html_table, suggest
 from puck_pf.errors import InputError
-from puck_pf.physics import Floats, fatigue
+from puck_pf.physics import Floats
+from puck_pf.physics.paper import brittle_effort
 from puck_pf.report.document import Table, shown
 from puck_pf.results.plots import new_axes
 from puck_pf.studies.calibration.fit import FITTED, Fit, fit, left_out_errors
@@ -257,7 +258,7 @@ def _doubts(
     ]
     # The crack is driven by the solved extreme, so the bound is that of its mode.
     modes = (STRENGTHS[channel][test.level < 0] for test in tests)
-    bound = np.array([fatigue.brittle_effort(material, mode) for mode in modes])
+    bound = np.array([brittle_effort(material, mode) for mode in modes])
     coupons = lives.coupons
     tough = (coupons.effort**2 < bound * coupons.larger_effort) & (uses != "left out")
     for R in sorted({test.R for test, is_tough in zip(tests, tough, strict=True) if is_tough}):

@@ -1,13 +1,11 @@
-"""A quadratic energy, whose gradient at x is A x + r, and the SNES that minimizes it."""
+"""An energy to minimize, and the SNES that does it."""
 
 import itertools
 import weakref
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
-from dolfinx import fem
-from dolfinx.fem import petsc
 from petsc4py import PETSc
 
 from puck_pf.errors import ConvergenceError, InputError
@@ -25,14 +23,34 @@ class Work:
     factorizations: int = 0
 
 
-class Quadratic:
-    """The Jacobian A and the residual r at x = 0, which the owner assembles, and x."""
+class Problem(Protocol):
+    """An energy's Hessian A and unknowns x, and a vector for its gradient."""
 
-    def __init__(self, jacobian: fem.Form) -> None:
-        self.A = A = petsc.create_matrix(jacobian)
+    A: Any
+    x: Any
+    residual: Any
+
+    def assemble_gradient(self, x: Any, gradient: Any) -> None:
+        """Put the gradient at `x` into `gradient`."""
+
+    def assemble_hessian(self, x: Any) -> None:
+        """Bring A up to `x`."""
+
+
+class Quadratic:
+    """An energy whose gradient at x is A x + r. Its owner assembles A and r."""
+
+    def __init__(self, A: Any) -> None:
+        self.A = A
         A.setOption(PETSc.Mat.Option.SYMMETRIC, True)
         A.setOption(PETSc.Mat.Option.SYMMETRY_ETERNAL, True)
         self.x, self.r, self.residual = (A.createVecRight() for _ in range(3))
+
+    def assemble_gradient(self, x: Any, gradient: Any) -> None:
+        self.A.multAdd(x, self.r, gradient)
+
+    def assemble_hessian(self, x: Any) -> None:
+        """It does not depend on x."""
 
     def gradient(self) -> Floats:
         """This rank's part of A x + r, until the next call."""
@@ -41,17 +59,17 @@ class Quadratic:
 
 
 class Minimizer:
-    """A SNES for a `Quadratic`, with options of its own."""
+    """A SNES for a `Problem`, with options of its own."""
 
     def __init__(
-        self, name: str, problem: Quadratic, ours: Mapping[str, Any], theirs: Mapping[str, Any]
+        self, name: str, problem: Problem, ours: Mapping[str, Any], theirs: Mapping[str, Any]
     ) -> None:
         """`theirs` are the user's PETSc options for the problem `name`, laid over `ours`."""
         self._name, self._problem = name, problem
         self.snes = PETSc.SNES().create(problem.A.comm)
         # On many ranks, PETSc never frees what a SNES's callback was the last to hold.
         held = weakref.proxy(problem)
-        self.snes.setFunction(lambda snes, x, F: held.A.multAdd(x, held.r, F), problem.residual)
+        self.snes.setFunction(lambda snes, x, F: held.assemble_gradient(x, F), problem.residual)
         self.precondition_with(problem.A)
         self.snes.setSolution(problem.x)
 
@@ -65,7 +83,8 @@ class Minimizer:
         self.unused = set(self._theirs)  # the user's options that PETSc has never asked for
 
     def precondition_with(self, P: Any) -> None:
-        self.snes.setJacobian(lambda snes, x, J, P: None, self._problem.A, P)
+        held = weakref.proxy(self._problem)
+        self.snes.setJacobian(lambda snes, x, J, P: held.assemble_hessian(x), self._problem.A, P)
 
     def is_set(self, option: str) -> bool:
         """Whether the user has set this option, so that the owner must leave it alone."""

@@ -1,0 +1,85 @@
+"""What a run has come to: its summary, and the warnings that depend on how it went."""
+
+from importlib.metadata import version
+from typing import TYPE_CHECKING
+
+from puck_pf.case.material import CHANNELS
+from puck_pf.results.crack import Mode, crack_angle, governing_mode
+from puck_pf.results.fields import Fields
+from puck_pf.results.history import State
+from puck_pf.results.summary import Status, Summary
+
+if TYPE_CHECKING:
+    from puck_pf.running.simulation import Simulation
+
+
+def warnings(run: "Simulation") -> list[str]:
+    """What a reader of the results must be told, so far."""
+    unused = [f"PETSc has not used solver.petsc.{key}." for key in run._solver.unused_options()]
+    found = run._stepper.progress.warnings
+    return [*run.case.warnings(_idle_channels(run)), *run._notes, *found, *unused]
+
+
+def _idle_channels(run: "Simulation") -> list[str]:
+    """Those that never tired in a specimen that the other channel broke."""
+    if not (run._states and run._stepper.progress.failure):
+        return []
+    last = run._states[-1]
+    others = [name for name in CHANNELS if name != _mode(last, failed=True)]
+    return [name for name in others if not getattr(last, f"max_kappa_{name}")]
+
+
+def _mode(last: State, *, failed: bool) -> Mode:
+    return governing_mode(last.max_phi_fibre, last.max_phi_inter_fibre, failed=failed)
+
+
+def _status(run: "Simulation") -> Status:
+    if run._error:
+        return "not_converged"
+    if not run._ended:
+        return "interrupted"
+    if run._stepper.progress.failure:
+        return "failed"
+    return "completed" if run._stepper.step.kind == "static" else "runout"
+
+
+def summary(run: "Simulation", last: State, plies: list[dict], fields: Fields) -> Summary:
+    """On rank 0, from the present state, each lamina's figures, and the whole mesh's fields."""
+    solver, progress = run._solver, run._stepper.progress
+    mode = _mode(last, failed=progress.failure is not None)
+    reference = progress.reference_stiffness or solver.initial_stiffness
+    cycled = any(run._programmes[: progress.step + 1])
+    return Summary(
+        status=_status(run),
+        failure=progress.failure,
+        last_step=progress.step + 1,
+        initial_stiffness=solver.initial_stiffness or None,
+        peak_force=progress.peak_force,
+        displacement_at_peak=progress.displacement_at_peak,
+        first_ply_failure_force=progress.first_latch_force,
+        cycles=_whole(progress.cycle if cycled else None),
+        cycles_to_first_latch=_whole(progress.cycles_to_first_latch),
+        cycles_to_onset=_whole(progress.cycles_to_onset),
+        cycles_to_failure=_whole(progress.cycles_to_failure),
+        stiffness_ratio=solver.stiffness / reference if reference else None,
+        max_phi_fibre=last.max_phi_fibre,
+        max_phi_inter_fibre=last.max_phi_inter_fibre,
+        governing_mode=mode,
+        crack_angle=crack_angle(fields, mode, run.case.specimen),
+        plies=plies,
+        cells=solver.domain.cell_count,
+        ranks=run.comm.size,
+        passes=solver.work.passes,
+        factorizations=solver.work.factorizations,
+        wall_seconds=run._seconds,
+        resumed_from_cycle=_whole(run._resumed_from),
+        warnings=warnings(run) + ([f"Not converged: {run._error}."] if run._error else []),
+        version=version("puck-pf"),
+        dissipated_energy=last.dissipated_energy,
+        external_work=last.external_work,
+        crack_length=last.crack_length,
+    )
+
+
+def _whole(cycles: float | None) -> float | None:
+    return int(cycles) if cycles is not None and float(cycles).is_integer() else cycles

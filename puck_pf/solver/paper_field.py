@@ -1,0 +1,223 @@
+"""A phase field of the paper's formulations. Its functional is quadratic, so Π has one minimum."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+import ufl
+from dolfinx import fem, la
+from dolfinx.fem import petsc
+from numpy.typing import NDArray
+
+from puck_pf.forms import paper
+from puck_pf.forms.elasticity import Degradation
+from puck_pf.parallel import on_each
+from puck_pf.part.stack import Lamina
+from puck_pf.physics import Floats
+from puck_pf.physics.paper import PaperCells
+from puck_pf.solver import kernels as k
+from puck_pf.solver.minimizer import CHOLESKY, Minimizer, Quadratic
+from puck_pf.solver.phase_field import Context, PhaseField
+from puck_pf.solver.sweep import SWEEP, order_blocks
+from puck_pf.solver.warm_start import WarmStart
+
+PHI_ERROR = 0.03  # allowed, as a share of the tolerance of the passes
+_COEFFICIENTS = ("H", "resistance", "penalty")
+
+_NEWTON = {
+    "snes_type": "vinewtonrsls",
+    "snes_linesearch_type": "basic",
+    "snes_rtol": 1e-12,
+    "snes_stol": 0,
+    "snes_max_it": 200,
+    "snes_divergence_tolerance": "unlimited",
+}
+_DIRECT = {"ksp_type": "preonly", **CHOLESKY, "mat_mumps_icntl_7": 2}
+_ITERATIVE = {
+    "ksp_type": "cg",
+    "ksp_norm_type": "unpreconditioned",
+    "ksp_rtol": 1e-6,
+    "pc_type": "bjacobi",
+    "sub_pc_type": "icc",
+    "sub_pc_factor_levels": 2,  # one level breaks down for fibres near 45° to the cells
+}
+# A factor costs some eight iterations, and one that is a few solves old adds less than one.
+_LAGGED = {"snes_lag_preconditioner": 5, "snes_lag_preconditioner_persists": True}
+
+
+class _Kernels(NamedTuple):
+    """`change` is what Π's Hessian gains from the `_assembled` coefficients to the present ones."""
+
+    residual: k.Kernel
+    change: k.Kernel
+    surface: k.Kernel
+
+
+@cache
+def _kernels() -> _Kernels:
+    s = k.coefficients(k.NODAL, "phi phi_accepted") | k.coefficients(k.CELLWISE_PAIR, "path")
+    s |= k.coefficients(k.CELLWISE, " ".join(f"{n} {n}_assembled" for n in _COEFFICIENTS))
+    s |= k.constants(across=(), along=(), length=(), stale=())
+    phi = s["phi"]
+
+    A = paper.structural_tensor(s["path"], s["across"], s["along"])
+    functional = (
+        paper.fracture_density(phi, s["H"], s["resistance"], s["length"], A)
+        + paper.hold_density(phi, s["phi_accepted"], s["penalty"])
+    ) * k.dx
+    residual = ufl.derivative(functional, phi)
+    gain = {s[name]: s[name] - s["stale"] * s[f"{name}_assembled"] for name in _COEFFICIENTS}
+    change = ufl.replace(ufl.derivative(residual, phi), gain)
+    surface = paper.crack_density(phi, s["length"], A) * k.by_cell() * k.dx
+    return _Kernels(*(k.Kernel(form, s) for form in (residual, change, surface)))
+
+
+class PaperField(PhaseField):
+    """φ, driven and resisted by the cells' state. Costs nothing until a latch opens."""
+
+    cells: PaperCells
+
+    def __init__(self, kind: str, cells: PaperCells, lamina: Lamina, context: Context) -> None:
+        super().__init__(kind, cells, lamina, context)
+        domain, settings = self._domain, self._settings
+        self._kernels = on_each(domain.comm, _kernels)
+        self._hold = self._model.hold
+        across, along = self._model.gradient_weights
+        for name, value in {"across": across, "along": along, "stale": 0}.items():
+            self._values[name] = domain.constant(value)
+        self._problem: Quadratic | None = None
+        self._pressing = np.zeros(domain.owned, bool)  # against a bound, in the last solve
+        self._factorizes = not settings.reuse and settings.linear_solver == "direct"
+
+    @staticmethod
+    def stiffness_symbols() -> k.Symbols:
+        return k.coefficients(k.NODAL, "phi_f phi_if")
+
+    @staticmethod
+    def degradation(symbols: k.Symbols) -> Degradation:
+        return paper.ply_degradation(**symbols)
+
+    def _crack_surface(self, cells: NDArray[np.int32]) -> Floats:
+        values = self._values | {"phi": self.phi}
+        return self._domain.integrals(self._kernels.surface, cells, values)
+
+    def _toughness(self) -> Floats:
+        return self.cells.chi * self.cells.constants.Gc
+
+    def elastic_limit(self, sign: float, reversal: float) -> float:
+        return min(self.cells.history_limit(), self.cells.latch_limit(sign, reversal))
+
+    def solve(self) -> float | None:
+        domain, cells, owned = self._domain, self.cells, self._domain.owned
+        if self._settings.reuse and not domain.any(cells.trial.latch.any()):
+            return None
+        is_first = self._problem is None
+        problem = self._assemble()
+        if is_first and not self._factorizes:
+            distance = domain.local.points[:owned] @ (self._path[0] if owned else np.zeros(2))
+            order_blocks(self.minimizers[0].snes.ksp.pc, problem, distance)
+        phi, lower = self.phi.x.array[:owned], self._accepted.x.array[:owned]
+        held = self._held()
+        # A smooth error e in φ leaves a residual of about e · χ Gc · h.
+        area, mean_chi = domain.sum(np.array([domain.areas.sum(), domain.areas @ cells.chi]))
+        atol = PHI_ERROR * self._settings.pass_tolerance * domain.element_size
+        atol *= cells.constants.Gc * mean_chi / area
+        for minimizer in self.minimizers:
+            if not minimizer.is_set("snes_atol"):
+                minimizer.snes.setTolerances(atol=atol)
+            if not minimizer.is_set("ksp_atol"):
+                minimizer.snes.ksp.setTolerances(atol=atol / 2)
+
+        # From its lower bound, the active-set method would free one ring of nodes an iteration.
+        # So start it from the solution without that bound, and pin only what was pressing on it.
+        problem.x.array[:] = phi
+        pinned = held | (self._pressing & ((phi <= lower) | (phi >= 1)))
+        with self._warm_start.guess(pinned):
+            if domain.any(pinned.any()):
+                self._minimize(np.where(pinned, phi, -1e9), np.where(pinned, phi, 1e9))
+            else:  # the active-set method would set up its preconditioner from nothing each time
+                self._minimize()
+            self._minimize(lower, np.where(held, lower, 1))
+        self._pressing = np.abs(problem.gradient()) > 3 * atol
+
+        solution = np.clip(problem.x.array_r, lower, 1)
+        moved = domain.max(np.abs(solution - phi))
+        phi[:] = solution
+        self.phi.x.scatter_forward()
+        return moved or None
+
+    def _minimize(self, lower: Floats | None = None, upper: Floats | None = None) -> None:
+        free, bounded = self.minimizers
+        minimizer = free if lower is None else bounded
+        if lower is not None:
+            self._bounds[0].array[:], self._bounds[1].array[:] = lower, upper
+            bounded.snes.setVariableBounds(*self._bounds)
+        minimizer.solve()
+        self._work.factorizations += self._factorizes * minimizer.snes.getIterationNumber()
+
+    def _held(self) -> NDArray[np.bool_]:
+        """The owned nodes of closed cells, if the hold is exact."""
+        if self._hold != "exact":
+            return np.zeros(self._domain.owned, bool)
+        marks = self._scratch.x
+        marks.array[:] = 0
+        marks.array[self._domain.local.cells[~self.cells.trial.latch]] = 1
+        marks.scatter_reverse(la.InsertMode.add)
+        return marks.array[: self._domain.owned] > 0
+
+    def _start(self) -> Quadratic:
+        domain, S = self._domain, self._domain.scalars
+        for name in _COEFFICIENTS:
+            self._values[name] = fem.Function(domain.cellwise)
+            self._values[f"{name}_assembled"] = fem.Function(domain.cellwise)
+        self._values |= {"phi": fem.Function(S), "phi_accepted": self._accepted}  # r is at φ = 0
+        self._scratch = fem.Function(S)
+        hessian = self._kernels.change.bind([S, S], domain.cells, self._values)
+        problem = Quadratic(petsc.create_matrix(hessian))
+        bounded = _NEWTON | (_DIRECT if self._factorizes else _ITERATIVE)
+        free = bounded | {"snes_type": "newtonls"} | ({} if self._factorizes else SWEEP)
+        free |= _LAGGED if self._settings.reuse else {}
+        self.minimizers = tuple(
+            Minimizer("phase_field", problem, ours, self._settings.petsc.phase_field)
+            for ours in (free, bounded)
+        )
+        self._warm_start: WarmStart = WarmStart(problem, self._settings.reuse)
+        self._bounds = problem.x.duplicate(), problem.x.duplicate()
+        return problem
+
+    def _assemble(self) -> Quadratic:
+        """Bring A and r up to date, in the cells that have changed."""
+        domain, state, constants = self._domain, self.cells, self.cells.constants
+        afresh = self._problem is None or not self._settings.reuse
+        problem = self._problem = self._problem or self._start()
+        hold = 0.0 if isinstance(self._hold, str) else self._hold
+        H, resistance, penalty = (self._values[name].x.array for name in _COEFFICIENTS)
+        H[:] = state.trial.history * self._presence
+        resistance[:] = state.chi * constants.Gc * self._presence
+        penalty[:] = np.where(
+            state.trial.latch, 0, hold * constants.Gc / self._length * self._presence
+        )
+
+        pairs = [
+            (self._values[name].x.array, self._values[f"{name}_assembled"].x.array)
+            for name in _COEFFICIENTS
+        ]
+        changed = np.any([new != old for new, old in pairs], axis=0) | afresh
+        self._values["stale"].value = 0.0 if afresh else 1.0
+        if afresh:
+            problem.A.zeroEntries()
+        S, kernels = domain.scalars, self._kernels
+        petsc.assemble_matrix(
+            problem.A, kernels.change.bind([S, S], domain.cells[changed], self._values)
+        )
+        problem.A.assemble()
+        for new, old in pairs:
+            old[:] = new
+
+        driven = domain.cells[(H > 0) | (penalty > 0) | afresh]
+        forces = self._scratch.x
+        forces.array[:] = 0
+        fem.assemble_vector(forces.array, kernels.residual.bind([S], driven, self._values))
+        forces.scatter_reverse(la.InsertMode.add)
+        problem.r.array[:] = forces.array[: domain.owned]
+        return problem
