@@ -7,8 +7,8 @@ import sys
 from pathlib import Path
 
 from puck_pf import Case
+from puck_pf.batch.batch import Batch
 from puck_pf.report.document import Table
-from puck_pf.studies.batch import Batch
 
 # Gross strength in MPa: Wang, Pineda, Ranatunga and Smeltzer, NASA NTRS 20160006279.
 TESTS = {"[0/45/90/-45]2s": 554, "[60/0/-60]3s": 543, "[30/60/90/-60/-30]2s": 409}

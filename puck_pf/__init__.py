@@ -7,6 +7,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from puck_pf.calibration.calibrate import calibrate
+    from puck_pf.calibration.coupon_tests import read_tests
     from puck_pf.case import (
         Case,
         Channel,
@@ -26,8 +28,6 @@ if TYPE_CHECKING:
     from puck_pf.results.summary import Summary
     from puck_pf.running.run import run
     from puck_pf.running.simulation import Simulation
-    from puck_pf.studies.calibration.calibrate import calibrate
-    from puck_pf.studies.coupon_tests import read_tests
     from puck_pf.studies.sn import sn_curve
 
 __all__ = [
@@ -64,9 +64,9 @@ _HOMES = {  # the rest are in puck_pf.case
     "Simulation": "running.simulation",
     "State": "results.history",
     "Summary": "results.summary",
-    "calibrate": "studies.calibration.calibrate",
+    "calibrate": "calibration.calibrate",
     "load": "results.result",
-    "read_tests": "studies.coupon_tests",
+    "read_tests": "calibration.coupon_tests",
     "run": "running.run",
     "sn_curve": "studies.sn",
 }

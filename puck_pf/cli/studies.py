@@ -105,7 +105,7 @@ def sn(
 ) -> None:
     """Compute an S-N curve at shares of the static peak."""
     case = read_case(case_file, changes)
-    from puck_pf.studies.coupon_tests import read_tests
+    from puck_pf.calibration.coupon_tests import read_tests
     from puck_pf.studies.sn import sn_curve
 
     only_R = ratios[0] if ratios and len(ratios) == 1 else None
@@ -150,9 +150,9 @@ def calibrate(
     overwrite: Overwrite = False,
 ) -> None:
     """Fit a channel's fatigue constants to tests, and write a card."""
+    from puck_pf.calibration.calibrate import calibrate as fit
     from puck_pf.files.atomic import write_text
     from puck_pf.report.document import Picture, new_figure
-    from puck_pf.studies.calibration.calibrate import calibrate as fit
 
     if not is_first():
         return

@@ -1,1 +1,1 @@
-"""Work that takes many runs, or test data: the paper's programme, S–N curves and calibration."""
+"""Questions that take many runs to answer: the paper's programme and S–N curves."""

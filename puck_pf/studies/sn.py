@@ -10,6 +10,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from puck_pf.batch.batch import Batch
+from puck_pf.calibration.coupon_tests import CouponTest, CouponTests, read_tests
+from puck_pf.calibration.sn_plot import RUNOUT, draw_tests, finish_axes
 from puck_pf.case import Case, FatigueStep
 from puck_pf.errors import InputError
 from puck_pf.parallel import on_root
@@ -18,9 +21,6 @@ from puck_pf.report.narrative import title
 from puck_pf.results.folder import REPORT
 from puck_pf.results.plots import new_axes
 from puck_pf.results.result import Result
-from puck_pf.studies.batch import Batch
-from puck_pf.studies.coupon_tests import CouponTest, CouponTests, read_tests
-from puck_pf.studies.sn_plot import RUNOUT, draw_tests, finish_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from puck_pf.batch.batch import Batch
 from puck_pf.case import Case, Model
 from puck_pf.case.section import suggest
 from puck_pf.errors import InputError
@@ -11,7 +12,6 @@ from puck_pf.parallel import from_root
 from puck_pf.report.document import Picture, Section, Table, write_document
 from puck_pf.results.folder import REPORT
 from puck_pf.results.result import Result
-from puck_pf.studies.batch import Batch
 from puck_pf.studies.paper import convergence, coupons, one_element, open_hole
 from puck_pf.studies.paper.cases import Setup
 from puck_pf.studies.paper.findings import Comparison, compare, comparison_table

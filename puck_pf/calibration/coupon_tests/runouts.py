@@ -3,9 +3,9 @@
 import math
 import re
 
+from puck_pf.calibration.coupon_tests.records import CouponTest, lines_of
 from puck_pf.files.numbers import Cell
 from puck_pf.files.tables import Table, words_of
-from puck_pf.studies.coupon_tests.records import CouponTest, lines_of
 
 _YES = r"run ?out|r ?o|yes|y|true|x|1( 0)?"
 _NO = r"no|n|none|false|0( 0)?"

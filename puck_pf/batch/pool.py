@@ -17,10 +17,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from puck_pf import errors
+from puck_pf.batch import worker
+from puck_pf.batch.worker import Task
 from puck_pf.errors import PuckError
 from puck_pf.parallel import alone, on_each
-from puck_pf.studies import worker
-from puck_pf.studies.worker import Task
 
 if TYPE_CHECKING:
     from mpi4py.MPI import Comm

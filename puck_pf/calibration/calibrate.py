@@ -8,6 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from puck_pf.calibration.coupon_tests import CouponTest, read_tests
+from puck_pf.calibration.fit import FITTED, Fit, fit, left_out_errors
+from puck_pf.calibration.likelihood import Lives
+from puck_pf.calibration.plain_coupon import STRENGTHS, Coupons
+from puck_pf.calibration.sn_plot import draw_tests, finish_axes
 from puck_pf.case import Material
 from puck_pf.case.material import CHANNELS
 from puck_pf.case.section import html_table, suggest
@@ -16,11 +21,6 @@ from puck_pf.physics import Floats
 from puck_pf.physics.paper import brittle_effort
 from puck_pf.report.document import Table, shown
 from puck_pf.results.plots import new_axes
-from puck_pf.studies.calibration.fit import FITTED, Fit, fit, left_out_errors
-from puck_pf.studies.calibration.likelihood import Lives
-from puck_pf.studies.calibration.plain_coupon import STRENGTHS, Coupons
-from puck_pf.studies.coupon_tests import CouponTest, read_tests
-from puck_pf.studies.sn_plot import draw_tests, finish_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from puck_pf.calibration.identifiability import Interval, is_determined, profile_intervals
+from puck_pf.calibration.likelihood import Lives, Optimum, maximize
 from puck_pf.case import Channel
 from puck_pf.physics import Floats
-from puck_pf.studies.calibration.identifiability import Interval, is_determined, profile_intervals
-from puck_pf.studies.calibration.likelihood import Lives, Optimum, maximize
 
 FITTED = ("C", "p", "F_th", "beta_mean")
 ESSENTIAL = ("C", "p", "F_th")  # the S–N curve at one R needs all three

@@ -9,7 +9,7 @@ import pytest
 from support import cli, command, fatigue, plain, stored, write
 
 import puck_pf
-from puck_pf.studies import pool
+from puck_pf.batch import pool
 
 # Blocks of one cycle, at loads that never break it: these runs end only when they are stopped.
 ENDLESS = plain(90, fatigue(10**12, force=1.0), changes={"solver.cycle_block": 1})
@@ -38,7 +38,7 @@ def await_cycling(process, family, folder):
 
 
 def workers(family):
-    return [member for member in family if "puck_pf.studies.worker" in member.cmdline()]
+    return [member for member in family if "puck_pf.batch.worker" in member.cmdline()]
 
 
 def test_more_ranks_than_cases(tmp_path):

@@ -7,21 +7,21 @@ from pathlib import Path
 
 import numpy as np
 
-from puck_pf.case.section import suggest
-from puck_pf.errors import InputError
-from puck_pf.files.numbers import Cell
-from puck_pf.files.sheets import read_sheets
-from puck_pf.files.tables import Table, reading, words_of
-from puck_pf.studies.coupon_tests.columns import (
+from puck_pf.calibration.coupon_tests.columns import (
     COLUMNS,
     STRESSES,
     amplitude_column,
     find_tests,
     mixed_series,
 )
-from puck_pf.studies.coupon_tests.records import CouponTest, CouponTests
-from puck_pf.studies.coupon_tests.runouts import STOPPED, ran_out, twins, unmarked_runouts
-from puck_pf.studies.coupon_tests.stresses import Stresses, cycle, sign_strengths, static_sign
+from puck_pf.calibration.coupon_tests.records import CouponTest, CouponTests
+from puck_pf.calibration.coupon_tests.runouts import STOPPED, ran_out, twins, unmarked_runouts
+from puck_pf.calibration.coupon_tests.stresses import Stresses, cycle, sign_strengths, static_sign
+from puck_pf.case.section import suggest
+from puck_pf.errors import InputError
+from puck_pf.files.numbers import Cell
+from puck_pf.files.sheets import read_sheets
+from puck_pf.files.tables import Table, reading, words_of
 
 _STATIC_CYCLES = (0.25, 0.5, 1)  # how labs count the one loading of a static test
 _NOTHING = r"[-–—*]+|n/?a|nan"

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import stats
 
-from puck_pf.studies.calibration.likelihood import (
+from puck_pf.calibration.likelihood import (
     BOUNDS,
     Lives,
     Optimum,

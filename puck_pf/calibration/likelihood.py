@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, special
 
+from puck_pf.calibration.plain_coupon import Coupons
 from puck_pf.case import Channel
 from puck_pf.physics import Floats
-from puck_pf.studies.calibration.plain_coupon import Coupons
 
 LONGEST = 40.0  # decades, which stand for a life without end
 LEAST_SCATTER = 1e-4  # decades: keeps the likelihood of exact data finite

@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
+from puck_pf.calibration.coupon_tests.records import CouponTest, lines_of
 from puck_pf.case.steps import other_extreme
 from puck_pf.errors import InputError
-from puck_pf.studies.coupon_tests.records import CouponTest, lines_of
 
 _USE_MAGNITUDES = (
     "If the table gives compression without its minus sign, pass --magnitudes (in Python, "

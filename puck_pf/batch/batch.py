@@ -5,6 +5,9 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+from puck_pf.batch import worker
+from puck_pf.batch.pool import perform_all
+from puck_pf.batch.reuse import Comparer, has_old_envelope
 from puck_pf.case import Case
 from puck_pf.errors import ConvergenceError, InputError
 from puck_pf.files.atomic import write_text
@@ -14,9 +17,6 @@ from puck_pf.results import folder as layout
 from puck_pf.results.result import Result, load
 from puck_pf.results.summary import Summary
 from puck_pf.running.interrupts import deferred_signals, fatal_signals, stop_if_any
-from puck_pf.studies import worker
-from puck_pf.studies.pool import perform_all
-from puck_pf.studies.reuse import Comparer, has_old_envelope
 
 _MARK = "runs/README.txt"
 _STUDY_FILES = ("cases", "runs", "tables", "figures", "sn.csv", "sn.png", layout.REPORT)

@@ -1,0 +1,1 @@
+"""Runs many cases side by side in worker processes, and reuses those that have already run."""
