@@ -12,6 +12,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 import puck_pf
+from puck_pf.results.folder import ResultsFolder
 from puck_pf.running import checkpoint
 
 
@@ -24,7 +25,7 @@ def checkpoint_seconds(simulation: puck_pf.Simulation) -> float:
     """The time that it takes to save the present state."""
     with tempfile.TemporaryDirectory() as scratch:
         start = time.perf_counter()
-        checkpoint.save(simulation, Path(scratch), {}, 1)
+        checkpoint.save(simulation, ResultsFolder(Path(scratch)), {}, 1)
         return time.perf_counter() - start
 
 

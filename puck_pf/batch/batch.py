@@ -7,19 +7,19 @@ from pathlib import Path
 
 from puck_pf.batch import worker
 from puck_pf.batch.pool import perform_all
-from puck_pf.batch.reuse import Comparer, has_old_envelope
+from puck_pf.batch.reuse import Comparer
 from puck_pf.case import Case
 from puck_pf.errors import ConvergenceError, InputError
 from puck_pf.files.atomic import write_text
 from puck_pf.files.lock import locked
 from puck_pf.parallel import from_root, on_each, on_root, require_same, world
-from puck_pf.results import folder as layout
+from puck_pf.results.folder import REPORT, ResultsFolder
+from puck_pf.results.migration import has_old_envelope
 from puck_pf.results.result import Result, load
-from puck_pf.results.summary import Summary
 from puck_pf.running.interrupts import deferred_signals, fatal_signals, stop_if_any
 
 _MARK = "runs/README.txt"
-_STUDY_FILES = ("cases", "runs", "tables", "figures", "sn.csv", "sn.png", layout.REPORT)
+_STUDY_FILES = ("cases", "runs", "tables", "figures", "sn.csv", "sn.png", REPORT)
 
 
 class Batch:
@@ -108,7 +108,7 @@ class Batch:
         for name, case in cases.items():
             self.stop_if_signalled()
             folder = self._folder(name)
-            if (folder / layout.CASE).is_file():
+            if ResultsFolder(folder).has_case:
                 found = comparer.differences(folder, case.with_changes(worker.QUIET))
                 if found:
                     more = f"; and {len(found) - 3} more" if len(found) > 3 else ""
@@ -118,9 +118,10 @@ class Batch:
                     )
 
     def _has_ended(self, name: str) -> bool:
-        folder = self._folder(name)
-        stored = (folder / layout.CASE).is_file() and (folder / layout.SUMMARY).is_file()
-        return stored and Summary.read(folder / layout.SUMMARY).status != "interrupted"
+        stored = ResultsFolder(self._folder(name))
+        return (
+            stored.has_case and stored.has_summary and stored.read_summary().status != "interrupted"
+        )
 
     def _tasks(self, cases: Mapping[str, Case]) -> list[worker.Task]:
         kept = {n: case for n, case in cases.items() if not self._overwrite or n in self._done}

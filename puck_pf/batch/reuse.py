@@ -1,19 +1,17 @@
 """Whether a stored run is a run of a given case, by what its files hold and not by their paths."""
 
-import math
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from puck_pf.case import Case
-from puck_pf.case.material import coupled_p22c
 from puck_pf.case.section import flatten
 from puck_pf.case.spectrum import read_programme
 from puck_pf.part import Part, build_part
-from puck_pf.results import folder as layout
+from puck_pf.results.folder import ResultsFolder
+from puck_pf.results.migration import why_outdated
 from puck_pf.results.result import Result, load
-from puck_pf.results.summary import read_record
 
 _RATIO = "failure_stiffness_ratio"
 
@@ -26,15 +24,15 @@ class Comparer:
 
     def differences(self, folder: Path, case: Case) -> list[str]:
         """Why the run in `folder` cannot stand for `case`, in words. Empty if it can."""
-        result = load(folder) if (folder / layout.SUMMARY).is_file() else None
-        stored = result.case if result else Case.from_toml(folder / layout.CASE)
-        before, now = _values(stored), _values(case)
+        stored = ResultsFolder(folder)
+        result = load(folder) if stored.has_summary else None
+        before, now = _values(result.case if result else stored.read_case()), _values(case)
         if keys := [key for key in before | now if before.get(key) != now.get(key)]:
             return [_change(key, before.get(key), now.get(key)) for key in keys]
-        if result and (reason := _outdated(result)):
+        if result and (reason := why_outdated(result)):
             return [reason]
-        if (folder / layout.CHECKPOINT).is_file():
-            return self._changed_files(folder, case, result)
+        if stored.has_checkpoint:
+            return self._changed_files(stored, case, result)
         if result and result.summary.status != "interrupted":
             return [
                 f"its checkpoint is gone, which alone can tell whether {file} has changed"
@@ -42,9 +40,9 @@ class Comparer:
             ]
         return []  # it will start from the beginning
 
-    def _changed_files(self, folder: Path, case: Case, result: Result | None) -> list[str]:
+    def _changed_files(self, folder: ResultsFolder, case: Case, result: Result | None) -> list[str]:
         """A checkpoint has fingerprints of what was read, so they cover included files too."""
-        stored = read_record(folder / layout.CHECKPOINT).get("identity", {})
+        stored = folder.read_checkpoint().get("identity", {})
         changed = []
         if case.specimen.file and not self._has_mesh(case, stored.get("the mesh"), result):
             changed.append(f"the mesh in {case.specimen.file} has changed")
@@ -65,38 +63,6 @@ class Comparer:
             return False
         # The fingerprint is of the shape alone: a mesh in other units has the same one.
         return not result or np.allclose(result.fields.mesh.extent, part.mesh.extent, 1e-6, 0)
-
-
-def has_old_envelope(result: Result) -> bool:
-    """Whether a run of format 1 may have met Puck's mode C, which then did not join mode B.
-
-    The two forms of mode C differ only where a ply has both shear and transverse compression.
-    """
-    material, specimen = result.case.material, result.case.specimen
-    if result.summary.format > 1 or math.isclose(material.p22c, coupled_p22c(material.to_dict())):
-        return False
-    if specimen.kind not in ("plain", "element") or specimen.grip == "clamped":
-        return True
-    has_shear = any(ply.angle % 90 for ply in specimen.plies)
-    return has_shear and (len(specimen.plies) > 1 or _compresses(result.case))
-
-
-def _outdated(result: Result) -> str | None:
-    """Why the same case would give another result today, if that is known."""
-    if has_old_envelope(result) and _compresses(result.case):
-        return "it was computed in compression with an earlier form of Puck's mode C"
-    summary = result.summary
-    if summary.format == 1 and summary.cycles_to_failure and summary.governing_mode == "none":
-        return "an earlier puck-pf stored its failure without a governing mode"
-    return None
-
-
-def _compresses(case: Case) -> bool:
-    """Whether any step may push. A spectrum is taken to."""
-    return any(
-        step.kind == "spectrum" or step.level < 0 or (step.kind == "fatigue" and step.R < 0)
-        for step in case.steps
-    )
 
 
 def _files(case: Case) -> list[Path]:

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 from puck_pf.results.fields import Fields
-from puck_pf.results.folder import FINAL_FIELDS
+from puck_pf.results.folder import ResultsFolder
 
 
 def picture_names(fields: Fields) -> dict[str, str]:
@@ -20,7 +20,7 @@ def render(folder: Path) -> None:
     """Write the pictures beside the results."""
     from puck_pf.results import pictures
 
-    fields = Fields.load(folder / FINAL_FIELDS)
+    fields = ResultsFolder(folder).read_fields()
     for key, name in picture_names(fields).items():
         plotter = pictures.new_plotter(fields, off_screen=True)
         pictures.field(plotter, fields, key)

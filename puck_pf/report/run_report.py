@@ -7,7 +7,7 @@ from pathlib import Path
 
 from puck_pf.report import narrative, render
 from puck_pf.report.document import Picture, Section, Table, new_figure, write_document
-from puck_pf.results import folder as layout
+from puck_pf.results.folder import ResultsFolder
 from puck_pf.results.result import Result
 from puck_pf.results.summary import Summary
 
@@ -37,7 +37,7 @@ def write_report(result: Result) -> Summary:
     """Draw a stored result. Returns its summary, with a warning for what could not be drawn."""
     folder, summary = result.folder, result.summary
     assert folder
-    layout.remove(folder, (layout.PICTURES,))
+    ResultsFolder(folder).remove_pictures()
     troubles: list[str] = []
     damage: list[Picture] = []
     curves: list[Picture] = []
@@ -65,7 +65,7 @@ def write_report(result: Result) -> Summary:
         Section("Case", listing=result.case.to_toml()),
     ]
     words = narrative.title(result), narrative.story(result)
-    write_document(folder / layout.REPORT, *words, summary.warnings, sections)
+    write_document(ResultsFolder(folder).report, *words, summary.warnings, sections)
     return summary
 
 

@@ -4,9 +4,9 @@ No DOLFINx writer can take up a series again after a crash. A frame's time is it
 """
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 from xml.etree import ElementTree
 
-import meshio
 import numpy as np
 
 from puck_pf.errors import InputError
@@ -14,12 +14,9 @@ from puck_pf.files.atomic import replacing, write_text
 from puck_pf.meshes.plane_mesh import PlaneMesh
 from puck_pf.physics import Floats
 from puck_pf.results.fields import Fields, Piece, join
-from puck_pf.results.folder import SERIES
 
-
-def frame_name(increment: int, rank: int | None = None, suffix: str = "vtu") -> str:
-    """A frame's place in the results folder."""
-    return f"fields/frame_{increment:06}{'' if rank is None else f'_{rank}'}.{suffix}"
+if TYPE_CHECKING:
+    import meshio  # slow to import, and a result opens without it
 
 
 def in_space(values: Floats) -> Floats:
@@ -42,6 +39,8 @@ def _arrays(piece: Piece) -> list[dict[str, np.ndarray]]:
 
 def write_piece(path: Path, piece: Piece) -> None:
     """One rank's share of a frame."""
+    import meshio
+
     mesh, (nodal, cellwise) = piece.fields.mesh, _arrays(piece)
     cells = [("quad", mesh.cells.astype(np.int32))]
     grid = meshio.Mesh(
@@ -64,10 +63,10 @@ def write_pieces_index(path: Path, example: Piece, pieces: list[str]) -> None:
     _write_xml(path, "PUnstructuredGrid", body)
 
 
-def write_series(folder: Path, frames: dict[int, str]) -> None:
+def write_series(path: Path, frames: dict[int, str]) -> None:
     """The `.pvd` that lists each increment's file."""
     rows = (f'<DataSet timestep="{time}" file="{name}"/>\n' for time, name in frames.items())
-    _write_xml(folder / SERIES, "Collection", "".join(rows))
+    _write_xml(path, "Collection", "".join(rows))
 
 
 def _write_xml(path: Path, kind: str, body: str) -> None:
@@ -75,17 +74,19 @@ def _write_xml(path: Path, kind: str, body: str) -> None:
     write_text(path, f"{head}<{kind}>\n{body}</{kind}>\n</VTKFile>\n")
 
 
-def read_series(folder: Path) -> dict[int, str]:
+def read_series(path: Path) -> dict[int, str]:
     """Each stored increment's file."""
     try:
-        rows = ElementTree.parse(folder / SERIES).iter("DataSet")
+        rows = ElementTree.parse(path).iter("DataSet")
         return {int(row.attrib["timestep"]): row.attrib["file"] for row in rows}
     except (OSError, ElementTree.ParseError) as error:
-        raise InputError(f"{folder / SERIES} is missing or damaged: {error}") from None
+        raise InputError(f"{path} is missing or damaged: {error}") from None
 
 
 def read_frame(path: Path) -> Fields:
     """A stored frame, in the whole mesh's numbering."""
+    import meshio
+
     paths = [path]
     try:
         if path.suffix == ".pvtu":
@@ -97,7 +98,7 @@ def read_frame(path: Path) -> Fields:
     return join([_piece(grid) for grid in grids])
 
 
-def _piece(grid: meshio.Mesh) -> Piece:
+def _piece(grid: "meshio.Mesh") -> Piece:
     nodal = {name: v[:, :2] if v.ndim == 2 else v for name, v in grid.point_data.items()}
     cellwise = {name: values for name, (values,) in grid.cell_data.items()}
     ids = nodal.pop("node_id"), cellwise.pop("cell_id")

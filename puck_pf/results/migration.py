@@ -1,10 +1,15 @@
 """Reading what earlier formats stored, as it was meant then. Their files are left as they are."""
 
+import math
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from puck_pf.case import Case
 from puck_pf.case.layup import Runs, direction, parse_layup
 from puck_pf.case.material import coupled_p22c
+
+if TYPE_CHECKING:
+    from puck_pf.results.result import Result
 
 
 def stored_case(values: dict[str, Any], stored_format: int) -> dict[str, Any]:
@@ -33,6 +38,38 @@ def stored_identity(
     if "specimen.layup" in stored:
         stored["specimen.layup"] = _layup_of_format_1(stored["specimen.layup"])
     return stored
+
+
+def has_old_envelope(result: "Result") -> bool:
+    """Whether a run of format 1 may have met Puck's mode C, which then did not join mode B.
+
+    The two forms of mode C differ only where a ply has both shear and transverse compression.
+    """
+    material, specimen = result.case.material, result.case.specimen
+    if result.summary.format > 1 or math.isclose(material.p22c, coupled_p22c(material.to_dict())):
+        return False
+    if specimen.kind not in ("plain", "element") or specimen.grip == "clamped":
+        return True
+    has_shear = any(ply.angle % 90 for ply in specimen.plies)
+    return has_shear and (len(specimen.plies) > 1 or _compresses(result.case))
+
+
+def why_outdated(result: "Result") -> str | None:
+    """Why the same case would give another result today, if that is known."""
+    if has_old_envelope(result) and _compresses(result.case):
+        return "it was computed in compression with an earlier form of Puck's mode C"
+    summary = result.summary
+    if summary.format == 1 and summary.cycles_to_failure and summary.governing_mode == "none":
+        return "an earlier puck-pf stored its failure without a governing mode"
+    return None
+
+
+def _compresses(case: Case) -> bool:
+    """Whether any step may push. A spectrum is taken to."""
+    return any(
+        step.kind == "spectrum" or step.level < 0 or (step.kind == "fatigue" and step.R < 0)
+        for step in case.steps
+    )
 
 
 def _coupled(identity: dict[str, Any]) -> float:

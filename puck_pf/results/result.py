@@ -7,11 +7,9 @@ from typing import TYPE_CHECKING, Any
 from puck_pf.case import Case
 from puck_pf.case.layup import direction
 from puck_pf.errors import InputError
-from puck_pf.files.text import read_toml
 from puck_pf.physics import Floats
-from puck_pf.results import folder as layout
-from puck_pf.results import migration
 from puck_pf.results.fields import Fields
+from puck_pf.results.folder import ResultsFolder
 from puck_pf.results.history import History
 from puck_pf.results.summary import Summary
 
@@ -57,20 +55,16 @@ class Result:
     @property
     def stored_increments(self) -> list[int]:
         """The increments whose fields are in the results folder."""
-        from puck_pf.results.frames import read_series
-
-        return list(read_series(self.folder)) if self.folder else []
+        return list(ResultsFolder(self.folder).read_series()) if self.folder else []
 
     def frame(self, increment: int) -> Fields:
         """The fields after one of the `stored_increments`."""
-        from puck_pf.results.frames import read_frame, read_series
-
-        if not self.folder or increment not in (series := read_series(self.folder)):
+        if not self.folder or increment not in (series := ResultsFolder(self.folder).read_series()):
             raise InputError(
                 f"the fields of increment {increment} are not stored; those of "
                 f"{self.stored_increments} are. A run stores fields only if it is given output=."
             )
-        return read_frame(self.folder / series[increment])
+        return ResultsFolder(self.folder).read_frame(series[increment])
 
     def plot_history(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """Stiffness against cycles if there were any, else force against displacement."""
@@ -141,24 +135,12 @@ class Result:
 
 def load(folder: str | Path) -> Result:
     """Open the result that a run stored in `folder`."""
-    folder = Path(folder)
-    if not (folder / layout.SUMMARY).is_file():
-        if layout.is_ours(folder):
-            raise InputError(f"the run in {folder} has not ended. If it was killed, use --resume.")
-        raise InputError(f"{folder} is not a results folder: it has no {layout.SUMMARY}")
-    summary = Summary.read(folder / layout.SUMMARY)
+    stored = ResultsFolder(Path(folder))
+    stored.check_ended()
     return Result(
-        _stored_case(folder / layout.CASE, summary.format),
-        summary,
-        History.read(folder / layout.HISTORY),
-        Fields.load(folder / layout.FINAL_FIELDS),
-        folder,
+        stored.read_case(),
+        stored.read_summary(),
+        stored.read_history(),
+        stored.read_fields(),
+        stored.path,
     )
-
-
-def _stored_case(path: Path, stored_format: int) -> Case:
-    values = read_toml(path)
-    try:
-        return Case.from_dict(migration.stored_case(values, stored_format), path.parent)
-    except ValueError as error:
-        raise InputError(f"{path}: {error}") from None

@@ -4,22 +4,15 @@ Each rank writes its arrays with their indices in the whole mesh. `state.json` i
 names them: until then, the previous checkpoint stands.
 """
 
-import json
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from puck_pf.case.section import flatten
 from puck_pf.errors import InputError
-from puck_pf.files.atomic import write_text, writing
 from puck_pf.parallel import from_root, on_each, on_root
-from puck_pf.results import folder as layout
-from puck_pf.results.fields import load_arrays, save_arrays
-from puck_pf.results.history import History
-from puck_pf.results.migration import stored_identity
-from puck_pf.results.summary import FORMAT, read_record
+from puck_pf.results.folder import ResultsFolder
 from puck_pf.running.simulation import Simulation
 from puck_pf.stepping.progress import Progress
 
@@ -28,19 +21,17 @@ _FREE = ("name", "source", "fitted_to", "demonstration", "file")
 _EXTENSIBLE = ("cycles", "repeats")
 
 
-def save(simulation: Simulation, folder: Path, frames: dict[int, str], generation: int) -> None:
+def save(
+    simulation: Simulation, folder: ResultsFolder, frames: dict[int, str], generation: int
+) -> None:
     """Write the checkpoint numbered `generation`, and then remove all others."""
     solver, comm = simulation._solver, simulation.comm
     domain = solver.domain
     nodal, cellwise = solver.arrays()
     ids = {"node_ids": domain.node_ids, "cell_ids": domain.cell_ids}
-    names = [f"checkpoint/arrays_{generation}_{rank}.npz" for rank in range(comm.size)]
-    on_each(comm, lambda: save_arrays(folder / names[comm.rank], ids, nodal, cellwise))
+    on_each(comm, lambda: folder.write_arrays(generation, comm.rank, ids, nodal, cellwise))
 
-    record = {
-        "format": FORMAT,
-        "generation": generation,
-        "arrays": names,
+    state = {
         "identity": _identity(simulation),
         "progress": asdict(simulation._stepper.progress),
         "initial_stiffness": solver.initial_stiffness,
@@ -49,26 +40,18 @@ def save(simulation: Simulation, folder: Path, frames: dict[int, str], generatio
         "seconds": simulation._seconds,
         "frames": frames,
     }
-
-    def commit() -> None:
-        write_text(folder / layout.CHECKPOINT, json.dumps(record, indent=1))
-        for path in layout.find(folder, layout.CHECKPOINT_FILES):
-            if path.relative_to(folder).as_posix() not in names:
-                with writing(path):
-                    path.unlink()
-
-    on_root(comm, commit)
+    on_root(comm, lambda: folder.write_checkpoint(generation, comm.size, state))
 
 
-def restore(simulation: Simulation, folder: Path) -> tuple[dict[int, str], int]:
+def restore(simulation: Simulation, folder: ResultsFolder) -> tuple[dict[int, str], int]:
     """Put a new simulation into the stored state. Returns the stored frames and generation."""
     solver, comm = simulation._solver, simulation.comm
-    record = from_root(comm, lambda: read_record(folder / layout.CHECKPOINT))
+    now = _identity(simulation)
+    record = from_root(comm, lambda: folder.read_checkpoint(now))
     try:
         progress = Progress(**record["progress"])
-        now = _identity(simulation)
-        _check_same(stored_identity(record["identity"], now, record["format"]), now, progress)
-        rows = from_root(comm, lambda: History.read(folder / layout.HISTORY, progress.increment))
+        _check_same(record["identity"], now, progress)
+        rows = from_root(comm, lambda: folder.read_history(progress.increment))
         nodal, cellwise = on_each(comm, lambda: _own_share(simulation, folder, record["arrays"]))
 
         solver.restore(nodal | cellwise, record["stiffness"], record["initial_stiffness"])
@@ -81,15 +64,15 @@ def restore(simulation: Simulation, folder: Path) -> tuple[dict[int, str], int]:
         simulation._resumed_from = progress.cycle
         return {int(time): name for time, name in record["frames"].items()}, record["generation"]
     except (KeyError, TypeError) as error:
-        raise InputError(f"{folder / layout.CHECKPOINT} is damaged: {error!r}") from None
+        raise folder.damaged_checkpoint(error) from None
 
 
-def _own_share(simulation: Simulation, folder: Path, names: list[str]) -> list[dict]:
+def _own_share(simulation: Simulation, folder: ResultsFolder, names: list[str]) -> list[dict]:
     """This rank's entries, picked from one stored piece at a time."""
     domain = simulation._solver.domain
     shares: list[dict] = [{}, {}]
     for name in names:
-        ids, *groups = load_arrays(folder / name)
+        ids, *groups = folder.read_arrays(name)
         places = ((domain.node_ids, ids["node_ids"]), (domain.cell_ids, ids["cell_ids"]))
         for share, group, (mine, stored) in zip(shares, groups, places, strict=True):
             _, here, there = np.intersect1d(mine, stored, assume_unique=True, return_indices=True)

@@ -1,16 +1,12 @@
 """Writes a simulation's states to a results folder as they come."""
 
-import os
 import time
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
-from puck_pf.files.atomic import write_text, writing
 from puck_pf.parallel import from_root, on_each, on_root
-from puck_pf.results import folder as layout
-from puck_pf.results import frames
+from puck_pf.results.folder import ResultsFolder
 from puck_pf.results.history import State
 from puck_pf.results.result import Result
 from puck_pf.running import checkpoint
@@ -23,32 +19,20 @@ FRAME_GROWTH = 0.1  # how far some φ moves between frames
 class Recorder:
     """The writer of one run. The caller holds the folder's lock. Every method is collective."""
 
-    def __init__(self, simulation: Simulation, folder: Path, *, resume: bool) -> None:
+    def __init__(self, simulation: Simulation, folder: ResultsFolder, *, resume: bool) -> None:
         """Take up the folder's checkpoint if `resume`; else the folder must be clear of results."""
         self._simulation, self._folder, self._comm = simulation, folder, simulation.comm
         self._frames, self._generation = (
             checkpoint.restore(simulation, folder) if resume else ({}, 0)
         )
-        on_root(self._comm, self._begin)
+        on_root(self._comm, lambda: folder.begin(simulation.case, simulation.history, self._frames))
         self._saved_at = time.monotonic()
         self._framed = self._phi()
         self._last = simulation.history[-1] if len(simulation.history) else None
 
-    def _begin(self) -> None:
-        """Bring the folder in line with the simulation, dropping what came after a checkpoint."""
-        folder, simulation = self._folder, self._simulation
-        write_text(folder / layout.CASE, layout.CASE_HEADER + simulation.case.to_toml())
-        layout.remove(folder, layout.OUTCOME)
-        write_text(folder / layout.HISTORY, simulation.history.to_csv())
-        frames.write_series(folder, self._frames)
-        for path, match in layout.find(folder, layout.FRAME_FILES).items():
-            if int(match[1]) not in self._frames:
-                with writing(path):
-                    path.unlink()
-
     def record(self, state: State) -> None:
         """Write the row, and a frame or a checkpoint if one is due."""
-        on_root(self._comm, lambda: self._append(state.to_csv()))
+        on_root(self._comm, lambda: self._folder.append(state))
         if self._is_worth_a_frame(state):
             self._write_frame(state.increment)
         self._last = state
@@ -62,24 +46,12 @@ class Recorder:
             if self._last.increment not in self._frames:
                 self._write_frame(self._last.increment)
             self._save()
-        result = replace(self._simulation.result(), folder=self._folder)
-
-        def write() -> None:
-            result.fields.save(self._folder / layout.FINAL_FIELDS)
-            write_text(self._folder / layout.SUMMARY, result.summary.to_json())
-
-        on_root(self._comm, write)
+        result = replace(self._simulation.result(), folder=self._folder.path)
+        on_root(self._comm, lambda: self._folder.finish(result.fields, result.summary))
         return result
 
-    def _append(self, text: str, *, sync: bool = False) -> None:
-        path = self._folder / layout.HISTORY
-        with writing(path), path.open("a", encoding="utf-8") as file:
-            file.write(text)
-            if sync:
-                os.fsync(file.fileno())
-
     def _save(self) -> None:
-        on_root(self._comm, lambda: self._append("", sync=True))
+        on_root(self._comm, self._folder.sync_history)
         self._generation += 1
         checkpoint.save(self._simulation, self._folder, self._frames, self._generation)
         self._saved_at = time.monotonic()
@@ -100,17 +72,17 @@ class Recorder:
     def _write_frame(self, increment: int) -> None:
         comm, folder = self._comm, self._folder
         piece = self._simulation._piece()
-        name = frames.frame_name(increment, comm.rank if comm.size > 1 else None)
+        rank = comm.rank if comm.size > 1 else None
         has_cells = len(piece.cell_ids) > 0
-        on_each(comm, lambda: frames.write_piece(folder / name, piece) if has_cells else None)
-        pieces = comm.gather(name if has_cells else None)
+        name = on_each(
+            comm, lambda: folder.write_piece(increment, piece, rank) if has_cells else None
+        )
+        gathered = comm.gather(name)
 
         def index() -> str:
-            listed = name
-            if comm.size > 1:
-                listed = frames.frame_name(increment, suffix="pvtu")
-                frames.write_pieces_index(folder / listed, piece, list(filter(None, pieces or [])))
-            frames.write_series(folder, self._frames | {increment: listed})
+            pieces = list(filter(None, gathered or []))
+            listed = folder.join_pieces(increment, piece, pieces) if comm.size > 1 else pieces[0]
+            folder.write_series(self._frames | {increment: listed})
             return listed
 
         self._frames[increment] = from_root(comm, index)

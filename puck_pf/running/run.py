@@ -10,10 +10,9 @@ from typing import TYPE_CHECKING
 from puck_pf.case import Case
 from puck_pf.case.material import CHANNELS
 from puck_pf.errors import ConvergenceError, InputError
-from puck_pf.files.lock import locked
 from puck_pf.parallel import abort_on_bug, from_root, world
 from puck_pf.report.run_report import write_report
-from puck_pf.results import folder as layout
+from puck_pf.results.folder import ResultsFolder
 from puck_pf.results.history import State
 from puck_pf.results.result import Result
 from puck_pf.running.display import display
@@ -63,7 +62,8 @@ def run(
         if output is None:
             simulation = Simulation(case, comm=comm)
         else:
-            simulation, recorder = _open(case, Path(output), resume, overwrite, comm, stack)
+            folder = ResultsFolder(Path(output))
+            simulation, recorder = _open(case, folder, resume, overwrite, comm, stack)
         early = [*case.warnings(idle=CHANNELS), *simulation._notes]
         for warning in early:
             on_warning(warning)
@@ -86,15 +86,15 @@ class UnfinishedWarning(RuntimeWarning):
 
 
 def _open(
-    case: Case, folder: Path, resume: bool, overwrite: bool, comm: "Comm", stack: ExitStack
+    case: Case, folder: ResultsFolder, resume: bool, overwrite: bool, comm: "Comm", stack: ExitStack
 ) -> tuple[Simulation, Recorder]:
     """Lock the folder and set up. Nothing in it is touched until the case has proved sound."""
 
     def lock() -> tuple[bool, bool]:
-        held = stack.enter_context(locked(folder))
-        resumes = resume and (folder / layout.CHECKPOINT).is_file()
+        held = stack.enter_context(folder.locked())
+        resumes = resume and folder.has_checkpoint
         if not resumes:
-            layout.check_free(folder, overwrite=overwrite, resume=resume)
+            folder.check_free(overwrite=overwrite, resume=resume)
         return held, resumes
 
     held, resumes = from_root(comm, lock)
@@ -102,7 +102,7 @@ def _open(
     if not held:
         simulation._notes.append("This file system has no locks: a second run could write here.")
     if not resumes:
-        from_root(comm, lambda: layout.remove(folder, layout.EVERYTHING))
+        from_root(comm, folder.clear)
     return simulation, Recorder(simulation, folder, resume=resumes)
 
 
