@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from puck_pf.case import Case
-from puck_pf.case.section import flatten
 from puck_pf.case.spectrum import read_programme
 from puck_pf.part import Part, build_part
 from puck_pf.results.folder import ResultsFolder
+from puck_pf.results.identity import MESH, Change, case_values, changes, loads_key
 from puck_pf.results.migration import why_outdated
 from puck_pf.results.result import Result, load
 
@@ -27,8 +27,8 @@ class Comparer:
         stored = ResultsFolder(folder)
         result = load(folder) if stored.has_summary else None
         before, now = _values(result.case if result else stored.read_case()), _values(case)
-        if keys := [key for key in before | now if before.get(key) != now.get(key)]:
-            return [_change(key, before.get(key), now.get(key)) for key in keys]
+        if found := changes(before, now):
+            return [_in_words(change) for change in found]
         if result and (reason := why_outdated(result)):
             return [reason]
         if stored.has_checkpoint:
@@ -44,13 +44,13 @@ class Comparer:
         """A checkpoint has fingerprints of what was read, so they cover included files too."""
         stored = folder.read_checkpoint().get("identity", {})
         changed = []
-        if case.specimen.file and not self._has_mesh(case, stored.get("the mesh"), result):
+        if case.specimen.file and not self._has_mesh(case, stored.get(MESH), result):
             changed.append(f"the mesh in {case.specimen.file} has changed")
         for number, step in enumerate(case.steps, start=1):
             if step.kind == "spectrum":
                 programme = read_programme(step)
                 assert programme
-                if programme.fingerprint() != stored.get(f"step.{number}.file's content"):
+                if programme.fingerprint() != stored.get(loads_key(number)):
                     changed.append(f"the loads in {step.file} have changed")
         return changed
 
@@ -72,16 +72,15 @@ def _files(case: Case) -> list[Path]:
 
 def _values(case: Case) -> dict[str, Any]:
     """The keys that decide a result. A card's values are among them, and paths are not."""
-    tables = Case.from_dict(case.to_dict()).to_dict()  # as it would be read back from its file
-    for step in tables["step"]:
-        if step["kind"] != "static" and len(case.specimen.plies) == 1:
-            step.setdefault(_RATIO, 0.5)  # a single ply's default; a laminate has none
-    return {key: value for key, value in flatten(tables) if not key.endswith(".file")}
+    values = case_values(Case.from_dict(case.to_dict()))  # as it would be read back from its file
+    for number, step in enumerate(case.steps, start=1):
+        if step.kind != "static" and len(case.specimen.plies) == 1:
+            # A single ply's default; a laminate has none.
+            values.setdefault(f"step.{number}.{_RATIO}", 0.5)
+    return values
 
 
-def _change(key: str, before: Any, now: Any) -> str:
-    was, is_now = ("not given" if value is None else value for value in (before, now))
-    words = f"{key} was {was}, and is {is_now}"
-    if key.endswith(_RATIO) and now is None:
-        words += ", so the laminate now lasts until it can no longer carry the load"
-    return words
+def _in_words(change: Change) -> str:
+    if change.key.endswith(_RATIO) and change.now is None:
+        return f"{change}, so the laminate now lasts until it can no longer carry the load"
+    return str(change)

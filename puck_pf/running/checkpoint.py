@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from puck_pf.case.section import flatten
 from puck_pf.errors import InputError
 from puck_pf.parallel import from_root, on_each, on_root
 from puck_pf.results.folder import ResultsFolder
+from puck_pf.results.identity import MESH, Change, case_values, changes, loads_key
 from puck_pf.running.simulation import Simulation
 from puck_pf.stepping.progress import Progress
 
 # Words for people, and keys that may change without changing what has been computed.
-_FREE = ("name", "source", "fitted_to", "demonstration", "file")
+_FREE = ("name", "source", "fitted_to", "demonstration")
 _EXTENSIBLE = ("cycles", "repeats")
 
 
@@ -84,13 +84,20 @@ def _own_share(simulation: Simulation, folder: ResultsFolder, names: list[str]) 
 
 def _identity(simulation: Simulation) -> dict[str, Any]:
     """All that the stored state depends on, under the keys of the case file."""
-    case = simulation.case.to_dict()
-    for step, programme in zip(case["step"], simulation._programmes, strict=True):
-        if programme and step["kind"] == "spectrum":
-            step["file's content"] = programme.fingerprint()
-    tables = {key: case[key] for key in ("material", "specimen", "model", "step")}
-    values = {key: value for key, value in flatten(tables) if key.split(".")[-1] not in _FREE}
-    values["the mesh"] = simulation._fingerprint
+    case = simulation.case
+    stated = {k: v for k, v in case_values(case).items() if k.split(".")[-1] not in _FREE}
+
+    def table(name: str) -> dict[str, Any]:
+        return {key: value for key, value in stated.items() if key.startswith(f"{name}.")}
+
+    values = table("material") | table("specimen") | table("model")
+    for number, (step, programme) in enumerate(
+        zip(case.steps, simulation._programmes, strict=True), 1
+    ):
+        values |= table(f"step.{number}")
+        if programme and step.kind == "spectrum":
+            values[loads_key(number)] = programme.fingerprint()
+    values[MESH] = simulation._fingerprint
     values["the mesh's width"] = float(f"{simulation._solver.setup.width:.6g}")
     # As text, JSON carries R = inf.
     return {
@@ -100,21 +107,21 @@ def _identity(simulation: Simulation) -> dict[str, Any]:
 
 def _check_same(stored: dict[str, Any], now: dict[str, Any], progress: Progress) -> None:
     """Refuse a case that would not have led to the stored state."""
-    changes, opaque = [], []
-    for key in stored | now:
-        before, after = stored.get(key), now.get(key)
-        table, *rest = key.split(".")
-        if table == "step":
-            step = int(rest[0]) - 1
-            longer = rest[1] in _EXTENSIBLE and before and after and after > before
-            if step > progress.step or (step == progress.step and longer):
-                continue
-        if before != after and key.endswith(("the mesh", "content")):
-            opaque.append(f"{key} has changed")
-        elif before != after:
-            changes.append(f"{key} was {before}, and is {after}")
-    if changes := changes or opaque:  # a changed grip or scale changes those fingerprints too
+    found = [change for change in changes(stored, now) if not _lies_ahead(change, progress)]
+    # A changed grip or scale changes the fingerprints too, so they are named only if nothing else is.
+    named = [str(change) for change in found if not change.key.endswith((MESH, "content"))]
+    if reasons := named or [f"{change.key} has changed" for change in found]:
         raise InputError(
-            f"cannot resume: {'; '.join(changes)}. Only the solver's settings, more cycles in the "
+            f"cannot resume: {'; '.join(reasons)}. Only the solver's settings, more cycles in the "
             "present step, and later steps may change. Pass --overwrite to start again."
         )
+
+
+def _lies_ahead(change: Change, progress: Progress) -> bool:
+    """Whether the change is to a later step, or only makes the present one longer."""
+    table, *rest = change.key.split(".")
+    if table != "step":
+        return False
+    step, before, now = int(rest[0]) - 1, change.before, change.now
+    longer = rest[1] in _EXTENSIBLE and before and now and now > before
+    return step > progress.step or (step == progress.step and bool(longer))
