@@ -12,9 +12,9 @@ import tomli_w
 from pydantic import Field, model_validator
 
 from puck_pf.case.material import CHANNELS, Material, coupled_p22c
-from puck_pf.case.section import Section
+from puck_pf.case.section import Section, flatten
 from puck_pf.case.settings import Limits, Model, Output, Solver
-from puck_pf.case.specimen import Specimen
+from puck_pf.case.specimen import MESH_KEYS, Specimen
 from puck_pf.case.steps import Step
 from puck_pf.errors import InputError
 from puck_pf.files.text import read_text, read_toml
@@ -63,7 +63,19 @@ class Case(Section):
         Steps count from 1, and None removes a key. A new `material.card` replaces the whole
         material. Defaults that followed from a changed key follow its new value.
         """
-        return self.from_dict(_changed(self.to_dict(), changes))
+        values = self.to_dict()
+        if "specimen.kind" not in changes or not self.model.reads_length:
+            for key in set(MESH_KEYS) - self.specimen.model_fields_set:
+                values["specimen"].pop(key, None)
+        return self.from_dict(_changed(values, changes))
+
+    def decisive_values(self) -> dict[str, Any]:
+        """Every value under its dotted key, but for those that the formulation never reads."""
+        return {
+            key: value
+            for key, value in flatten(self.to_dict())
+            if not (key.startswith("material.") and key.endswith(self.model.unread_keys))
+        }
 
     @property
     def is_cyclic(self) -> bool:
@@ -80,6 +92,16 @@ class Case(Section):
 
     @model_validator(mode="after")
     def _is_solvable(self) -> Self:
+        reads_length = self.model.reads_length
+        vars(self)["specimen"] = self.specimen.with_mesh_defaults(from_card=not reads_length)
+        for name in CHANNELS:
+            if reads_length and not self.material.channel(name).length:
+                raise ValueError(
+                    f"material.{name}.length: is required by formulation = "
+                    f'{self.model.formulation}. With model.formulation = "cohesive", a card needs none.'
+                )
+        if reads_length and self.specimen.precrack:
+            raise ValueError('specimen.precrack is for model.formulation = "cohesive" only')
         for name in CHANNELS if self.is_cyclic else ():
             channel = self.material.channel(name)
             if channel.C is None or (channel.C > 0 and channel.p is None):
@@ -170,8 +192,9 @@ def _release_defaults(values: dict[str, Any], changes: Mapping[str, Any]) -> Non
         with suppress(KeyError, TypeError, ZeroDivisionError):  # then it was no stored case
             release("material", {"p22c": coupled_p22c(values["material"])})
     if "model.formulation" in changes:
-        was_literal = given("model", "formulation") == "literal"
-        release("model", Model(formulation="literal" if was_literal else "convergent").to_dict())
+        with suppress(InputError):  # the file's own formulation may be the slip that is mended
+            before = {"formulation": given("model", "formulation") or None}
+            release("model", Model.from_dict(before).to_dict())
     if changes.get("specimen.ply_thickness"):
         release("specimen", {"thickness": 1})
     if "specimen.direction" in changes:

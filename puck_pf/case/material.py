@@ -20,8 +20,18 @@ class Channel(Section):
     """Fracture and fatigue constants of the fibres, or of the material between them."""
 
     Gc: float = Field(gt=0, description="Fracture energy, N/mm")
-    length: float = Field(gt=0, description="Length scale ℓ of the phase field, mm")
-    zeta: float = Field(default=1.0, gt=0, description="Factor ζ on the driving energy")
+    Gc_compression: float | None = Field(
+        default=None, gt=0, description="`fibre`, if cohesive: that in compression; `Gc`"
+    )
+    Gc_shear: float | None = Field(
+        default=None, gt=0, description="`inter_fibre`, if cohesive: that in sliding; `Gc`"
+    )
+    length: float | None = Field(
+        default=None, gt=0, description="Length scale ℓ of the phase field, mm. Not if cohesive"
+    )
+    zeta: float = Field(
+        default=1.0, gt=0, description="Factor ζ on the driving energy. Not if cohesive"
+    )
     C: float | None = Field(
         default=None, ge=0, description="Fatigue rate per cycle; needed for cyclic steps only"
     )
@@ -96,6 +106,8 @@ class Material(Section):
                 f"p21t must be at most R12/R2t = {self.R12 / self.R2t:.3g}, "
                 "or Puck's envelope misses R2t"
             )
+        if self.fibre.Gc_shear or self.inter_fibre.Gc_compression:
+            raise ValueError("Gc_shear belongs to inter_fibre, and Gc_compression to fibre")
         return self
 
     def warnings(self) -> list[str]:
@@ -121,10 +133,12 @@ class Material(Section):
                 "is about 0.3 in most plies."
             )
         for name, most in (("fibre", 2000), ("inter_fibre", 20)):
-            if (Gc := self.channel(name).Gc) > most:
-                found.append(
-                    f"material.{name}.Gc = {Gc:g} looks like J/m²; it is in N/mm, that is kJ/m²."
-                )
+            for key in ("Gc", "Gc_compression", "Gc_shear"):
+                if (Gc := getattr(self.channel(name), key) or 0) > most:
+                    found.append(
+                        f"material.{name}.{key} = {Gc:g} looks like J/m²; it is in N/mm, that is "
+                        "kJ/m²."
+                    )
         return found
 
 

@@ -10,29 +10,60 @@ from puck_pf.case.section import Section, one_of
 PetscOptions = dict[str, Annotated[bool | int | float | str, one_of("a number, text or true")]]
 
 
-class Model(Section):
-    """A formulation is a preset: of the structural tensors, the hold and the rule for r < 0."""
+# The keys of `[model]` that each formulation takes, with their defaults.
+_PRESETS: dict[str, dict[str, Any]] = {
+    "convergent": {"hold": "none", "anisotropy": 50.0},
+    "literal": {"hold": "exact"},
+    "cohesive": {"anisotropy": 100.0, "length_fibre": None, "length_inter_fibre": None},
+}
 
-    formulation: Literal["convergent", "literal"] = Field(
-        default="convergent", description="`literal` is the paper's, and depends on the mesh"
+
+class Model(Section):
+    """The equations for damage: `cohesive` for real parts, and the other two for the paper."""
+
+    formulation: Literal["convergent", "literal", "cohesive"] = Field(
+        default="convergent",
+        description="`cohesive` for real parts; `convergent` or `literal` for the paper's equations",
     )
     hold: Annotated[
         Literal["none", "exact"] | NonNegativeFloat, one_of("'none', 'exact' or a positive number")
     ] = Field(
         default="none",
-        description="φ in closed cells: `none`, `exact` (default if literal) or a penalty k",
+        description="φ in closed cells: `none`, `exact` (default if literal) or a penalty k. "
+        "Not if cohesive",
     )
     anisotropy: float | None = Field(
-        default=None, ge=0, description="How firmly cracks keep their direction; 50. Not if literal"
+        default=None,
+        ge=0,
+        description="How firmly cracks keep their direction; 50, or 100 if cohesive. Not if literal",
+    )
+    length_fibre: float | None = Field(
+        default=None, gt=0, description="If cohesive: ℓ of the fibres, mm; it follows the mesh"
+    )
+    length_inter_fibre: float | None = Field(
+        default=None, gt=0, description="Likewise between the fibres"
     )
 
     @classmethod
     def _complete(cls, values: dict[str, Any], folder: Path) -> dict[str, Any]:
-        if values.get("formulation") != "literal":
-            return {"anisotropy": 50.0} | values
-        if "anisotropy" in values:
-            raise ValueError("anisotropy is for formulation = convergent only")
-        return {"hold": "exact"} | values
+        preset = _PRESETS.get(str(values.get("formulation", "convergent")))
+        if preset is None:
+            return values
+        for key in values.keys() - preset.keys() - {"formulation"}:
+            if (key, values[key]) != ("hold", "none"):
+                owners = " or ".join(name for name, keys in _PRESETS.items() if key in keys)
+                raise ValueError(f"{key} is for formulation = {owners} only")
+        return preset | values
+
+    @property
+    def reads_length(self) -> bool:
+        """Whether ℓ is the card's. If not, ℓ and a coupon's default mesh follow the toughnesses."""
+        return "length_fibre" not in _PRESETS[self.formulation]
+
+    @property
+    def unread_keys(self) -> tuple[str, ...]:
+        """The keys of a card that this formulation has no use for."""
+        return ("Gc_compression", "Gc_shear") if self.reads_length else ("length", "zeta")
 
     @property
     def gradient_weights(self) -> tuple[float, float]:
@@ -42,7 +73,7 @@ class Model(Section):
     @property
     def signed_reversal(self) -> bool:
         """Whether a reversed load counts as a negative effort, and so widens the amplitude."""
-        return self.formulation == "convergent"
+        return self.formulation != "literal"
 
 
 class Petsc(Section):

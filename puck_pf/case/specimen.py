@@ -25,11 +25,17 @@ _KINDS: dict[str, dict[str, Any]] = {
     "oht": {**_COUPON, "notch": 4.0, "element_size": 0.2, "graded": False},
     "plain": {**_COUPON, "element_size": 0.25},
     "element": {"width": 1.0, "height": 1.0},
-    "mesh": dict.fromkeys(("file", "fixed", "loaded", "rollers"))
+    "mesh": dict.fromkeys(("file", "fixed", "loaded", "rollers", "precrack"))
     | {"scale": 1.0, "direction": "y"},
 }
 # A case that is switched to a simpler coupon may keep these; it is told that they do nothing.
 _IDLE = {"plain": {"notch", "graded"}, "element": {"notch", "graded", "element_size"}}
+# Their defaults depend on the formulation too, so a specimen must know whether they were stated.
+MESH_KEYS = ("element_size", "graded")
+
+
+def _mesh_default(given: dict[str, Any], key: str) -> Any:
+    return _KINDS.get(given.get("kind", ""), {}).get(key)
 
 
 class Ply(NamedTuple):
@@ -72,10 +78,13 @@ class Specimen(Section):
         default=None, gt=0, description="Slit length or hole diameter, mm; 4"
     )
     element_size: float | None = Field(
-        default=None, gt=0, description="h, mm; 0.2 for `oht`, else 0.25"
+        default_factory=lambda given: _mesh_default(given, "element_size"),
+        gt=0,
+        description="h, mm; 0.2 for `oht`, else 0.25. If cohesive, it follows the card",
     )
     graded: bool | None = Field(
-        default=None, description="`cnt` and `oht`: keep h only where cracks can run; false"
+        default_factory=lambda given: _mesh_default(given, "graded"),
+        description="`cnt` and `oht`: keep h only where cracks can run; false, or true if cohesive",
     )
     grip: Literal["sliding", "clamped"] = Field(
         default="sliding", description="Whether gripped nodes may move across the load"
@@ -94,6 +103,9 @@ class Specimen(Section):
     )
     loaded: str | None = Field(default=None, description="`mesh`: likewise; the high side")
     rollers: Rollers | None = None
+    precrack: str | None = Field(
+        default=None, description="`mesh`, if cohesive: a set of nodes on which a crack is seeded"
+    )
 
     model_config = ConfigDict(coerce_numbers_to_str=True)  # a gmsh group may go by its number
 
@@ -107,7 +119,7 @@ class Specimen(Section):
             owners = [other for other, keys in _KINDS.items() if key in keys]
             if owners and key not in allowed:
                 raise ValueError(f"{key} is for kind = {' or '.join(owners)}, not {kind}")
-        defaults = dict(_KINDS[kind])
+        defaults = {key: value for key, value in _KINDS[kind].items() if key not in MESH_KEYS}
         if kind == "mesh":
             axis = "x" if values.get("direction") == "x" else "y"
             defaults |= {"fixed": f"{axis}min", "loaded": f"{axis}max"}
@@ -152,6 +164,14 @@ class Specimen(Section):
                         "both the notch and the rest at least a thousandth of it"
                     )
         return self
+
+    def with_mesh_defaults(self, *, from_card: bool) -> Self:
+        """A copy with the paper's mesh, or the card's, where this one states none."""
+        paper = {key: _mesh_default({"kind": self.kind}, key) for key in MESH_KEYS}
+        defaults = {"element_size": None, "graded": self.is_notched or None} if from_card else paper
+        copy = self.model_copy()
+        vars(copy).update({k: v for k, v in defaults.items() if k not in self.model_fields_set})
+        return copy
 
     @property
     def is_notched(self) -> bool:
@@ -217,7 +237,7 @@ class Specimen(Section):
             for key in sorted(_IDLE.get(self.kind, ()))
             if getattr(self, key)
         ] + self._slips()
-        if self.kind == "cnt" and (self.notch or 0) < 3 * (self.element_size or 0):
+        if self.kind == "cnt" and (self.notch or 0) < 3 * (self.element_size or 0.0):
             found.append(
                 "The slit is only two cells long, too few to concentrate stress as it would."
             )

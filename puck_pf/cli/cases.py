@@ -19,6 +19,7 @@ from puck_pf.cli.console import (
     telling_encodings,
     warn,
 )
+from puck_pf.cli.report import report
 from puck_pf.errors import InputError
 
 
@@ -107,7 +108,7 @@ def check(
 
     simulation, material = Simulation(case), case.material
     h = simulation.element_size
-    between, along = material.inter_fibre.length / h, material.fibre.length / h
+    between, along = (simulation.lengths[kind] / h for kind in ("inter_fibre", "fibre"))
     tension, compression = (simulation.first_latch_force(sign) for sign in (1, -1))
     # Grips that part or approach may as well bend a part of the user's own.
     pulled, pushed = (
@@ -142,22 +143,6 @@ def cards(name: Annotated[str | None, typer.Argument(help="A card to print.")] =
         say(read_text(find_card(name, Path())).rstrip())
     else:
         say(*(f"{card:<11}{Material.from_card(card).source}" for card in bundled_cards()))
-
-
-def report(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A results folder.")],
-) -> None:
-    """Redraw a run's plots and report."""
-    from puck_pf.files.lock import locked
-    from puck_pf.report.run_report import write_report
-    from puck_pf.results.folder import REPORT
-    from puck_pf.results.result import load
-
-    result = load(folder)
-    if is_first():
-        with locked(folder):
-            warn(write_report(result).warnings)
-        say(f"Report: {folder / REPORT}")
 
 
 COMMANDS = (run, init, check, cards, report)

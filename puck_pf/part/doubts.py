@@ -1,6 +1,7 @@
 """Warnings about a mesh and its grips: what is allowed, but will spoil the answer."""
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from puck_pf.case import Specimen
 from puck_pf.meshes.boundary import Boundary
@@ -8,32 +9,35 @@ from puck_pf.meshes.defects import open_seams, place
 from puck_pf.meshes.plane_mesh import SIDES, Indices, PlaneMesh
 from puck_pf.part.grips import Grips
 from puck_pf.part.stack import Stack
-from puck_pf.physics.formulation import Formulation, Setting
+from puck_pf.physics.formulation import Setting
 
 
-def doubts(
-    specimen: Specimen,
-    formulation: Formulation,
-    boundary: Boundary,
-    stack: Stack,
-    grips: Grips,
-    element_size: float,
-) -> list[str]:
-    """All that the user should be told of this part."""
-    mesh, found = boundary.mesh, open_seams(boundary) if specimen.file else []
+def setting_of(
+    specimen: Specimen, boundary: Boundary, stack: Stack, grips: Grips, element_size: float
+) -> Setting:
+    """What the formulation must know in order to say where it will be wrong."""
+    points = boundary.mesh.points
     length = min(min(lamina.lengths.values()) for lamina in stack.laminae)
+    corners = _sharp_notches(boundary, grips, length)
+    is_notched = len(corners) > 0 or np.maximum(boundary.turns, 0).sum() > np.pi / 2
+    if len(seed := np.concatenate([lamina.seed for lamina in stack.laminae])):
+        corners = corners[KDTree(points[seed]).query(points[corners])[0] > 2 * length]
     sharp_notch = None
-    if len(corners := _sharp_notches(boundary, grips, length)):
-        sharp_notch = f"the sharp notch at {place(mesh.points[corners[0]])} mm"
+    if len(corners):
+        sharp_notch = f"the sharp notch at {place(points[corners[0]])} mm"
         sharp_notch = "this slit" if specimen.kind == "cnt" else sharp_notch
-    setting = Setting(
+    return Setting(
         materials=[lamina.material for lamina in stack.laminae],
         element_size=None if specimen.kind == "element" else element_size,
         is_laminate=len(stack.laminae) > 1,
-        is_notched=bool(sharp_notch) or np.maximum(boundary.turns, 0).sum() > np.pi / 2,
+        is_notched=bool(is_notched or len(seed)),
         sharp_notch=sharp_notch,
     )
-    found += dict.fromkeys(formulation.doubts(setting))
+
+
+def doubts(specimen: Specimen, boundary: Boundary, grips: Grips, element_size: float) -> list[str]:
+    """What the user should be told of this mesh and its grips, in any formulation."""
+    mesh, found = boundary.mesh, open_seams(boundary) if specimen.file else []
     for key, nodes in (("fixed", grips.fixed), ("loaded", grips.loaded)):
         if inside := int(np.isin(mesh.cells, nodes).all(axis=1).sum()):
             found.append(f"The {key} grip covers {inside} whole cells, and not only an edge.")

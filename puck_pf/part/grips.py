@@ -32,14 +32,14 @@ class Grips(NamedTuple):
 def find_grips(mesh: PlaneMesh, specimen: Specimen) -> Grips:
     """The specimen's grips. Refuses grips that leave the part free, or that load nothing."""
     axis, across = specimen.axis, 1 - specimen.axis
-    fixed = _nodes(mesh, specimen.fixed or "ymin", "fixed")
-    loaded = _nodes(mesh, specimen.loaded or "ymax", "loaded")
+    fixed = named_nodes(mesh, specimen.fixed or "ymin", "fixed")
+    loaded = named_nodes(mesh, specimen.loaded or "ymax", "loaded")
     held = {axis: fixed, across: fixed[:0]}
     if specimen.grip == "clamped":
         held[across] = np.union1d(fixed, loaded)
     for component, key in enumerate("xy"):
         if name := getattr(specimen.rollers, key, None):
-            held[component] = np.union1d(held[component], _nodes(mesh, name, f"rollers.{key}"))
+            held[component] = np.union1d(held[component], named_nodes(mesh, name, f"rollers.{key}"))
 
     if shared := len(np.intersect1d(held[axis], loaded)):
         raise InputError(
@@ -71,7 +71,7 @@ def find_grips(mesh: PlaneMesh, specimen: Specimen) -> Grips:
     return Grips(axis, fixed, loaded, (held[0], held[1]), 1.0 if gap > 0 else -1.0)
 
 
-def _nodes(mesh: PlaneMesh, name: str, key: str) -> Indices:
+def named_nodes(mesh: PlaneMesh, name: str, key: str) -> Indices:
     """A set by its name, in any letter case unless that is ambiguous, or a side."""
     wanted = name.strip()
     matches = [known for known in mesh.sets if known == wanted] or [

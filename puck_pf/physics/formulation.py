@@ -43,13 +43,20 @@ class Formulation(ABC):
     Attributes:
         forms: The name of its file in `forms/`.
         longest_stride: Of a ramp while little softens, in step tolerances.
+        is_narrow: Whether φ is zero outside a narrow band. Then only that band needs fine cells,
+            and a slit needs a seed, since φ cannot build up around its tip by itself.
     """
 
     forms: ClassVar[str]
     longest_stride: ClassVar[float]
+    is_narrow: ClassVar[bool] = False
 
     def __init__(self, model: Model) -> None:
         self.model = model
+
+    @abstractmethod
+    def element_size(self, material: Material, notch: float | None, is_laminate: bool) -> float:
+        """The h that this card needs at a notch of that size."""
 
     @abstractmethod
     def lengths(self, material: Material, element_size: float) -> dict[str, float]:
@@ -62,3 +69,7 @@ class Formulation(ABC):
     @abstractmethod
     def doubts(self, setting: Setting) -> list[str]:
         """Warnings of where this formulation will be wrong on that part, with the cure."""
+
+    def afterthoughts(self, setting: Setting, governing: str, crushed: bool) -> list[str]:
+        """More of them, once the governing mode is known, and whether fibres were crushed."""
+        return []

@@ -1,10 +1,15 @@
 """The formulations, by the names that a case gives them."""
 
 from puck_pf.case import Model
+from puck_pf.physics.cohesive import Cohesive
 from puck_pf.physics.formulation import Formulation
 from puck_pf.physics.paper import Paper
 
-_BY_NAME: dict[str, type[Formulation]] = {"convergent": Paper, "literal": Paper}
+_BY_NAME: dict[str, type[Formulation]] = {
+    "convergent": Paper,
+    "literal": Paper,
+    "cohesive": Cohesive,
+}
 
 
 def formulation_of(model: Model) -> Formulation:

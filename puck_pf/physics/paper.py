@@ -68,18 +68,32 @@ class Paper(Formulation):
     forms = "paper"
     longest_stride = 5  # a longer one opens latches that a growing crack would shield
 
+    def element_size(self, material: Material, notch: float | None, is_laminate: bool) -> float:
+        return min(self.lengths(material, 0.0).values()) / 4
+
     def lengths(self, material: Material, element_size: float) -> dict[str, float]:
-        return {name: material.channel(name).length for name in CHANNELS}
+        return {name: material.channel(name).length or math.nan for name in CHANNELS}
 
     def ply_state(self, material: Material, lengths: Mapping[str, float], cells: int) -> PaperPly:
         return PaperPly(material, cells, self.model.signed_reversal)
 
     def doubts(self, setting: Setting) -> list[str]:
         found = [words for card in setting.materials for words in _overrated_strengths(card)]
+        cure = 'For a real part, use model.formulation = "cohesive".'
         if setting.sharp_notch:
             found.append(
-                f"Strength at {setting.sharp_notch} comes out too high, which is unsafe: the length scale "
-                "exceeds the ply's process zone, so Griffith's load is not recovered."
+                f"Strength at {setting.sharp_notch} comes out too high, which is unsafe: by 65 % for "
+                f"a 4 mm slit in a 90° ply of IM7/8552, since ℓ exceeds the process zone. {cure}"
+            )
+        if setting.is_laminate:
+            found.append(
+                "In this formulation a notched laminate comes out too strong, which is unsafe: by "
+                f"up to 48 % in open-hole tests, and about twice with thick blocks of plies. {cure}"
+            )
+        elif setting.is_notched and not setting.sharp_notch:
+            found.append(
+                "In this formulation the strength at a notch depends on ℓ, and comes out too high: "
+                f"by 10 % for a 4 mm hole in a 90° ply of IM7/8552. {cure}"
             )
         if h := setting.element_size:
             length = min(min(self.lengths(card, h).values()) for card in setting.materials)
@@ -100,6 +114,8 @@ def brittle_effort(material: Material, strength: str) -> float:
     along = strength.startswith("R1")
     channel, E = (material.fibre, material.E1) if along else (material.inter_fibre, material.E2)
     S = getattr(material, strength)
+    if not channel.length:  # a card for the cohesive formulation, in which it always does
+        return 0.0
     return 27 * channel.Gc * E / (256 * channel.zeta * channel.length * S**2)
 
 

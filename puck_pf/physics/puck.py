@@ -39,3 +39,9 @@ def inter_fibre_effort(stress: Floats, material: Material) -> Floats:
 def effort(channel: str, stress: Floats, material: Material) -> Floats:
     """The effort of the channel `fibre` or `inter_fibre`."""
     return (fibre_effort if channel == "fibre" else inter_fibre_effort)(stress, material)
+
+
+def opening_share(sigma_2: Floats, tau: Floats, material: Material) -> Floats:
+    """How much of a crack between the fibres is opening, and not sliding: from 1 to 0."""
+    normal = (sigma_2 / np.where(sigma_2 > 0, material.R2t, material.R2c)) ** 2
+    return np.where(sigma_2 > 0, normal, 0) / (normal + (tau / material.R12) ** 2 + 1e-300)

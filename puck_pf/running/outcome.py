@@ -17,7 +17,12 @@ def warnings(run: "Simulation") -> list[str]:
     """What a reader of the results must be told, so far."""
     unused = [f"PETSc has not used solver.petsc.{key}." for key in run._solver.unused_options()]
     found = run._stepper.progress.warnings
-    return [*run.case.warnings(_idle_channels(run)), *run._notes, *found, *unused]
+    if run._states:
+        solver, failed = run._solver, run._stepper.progress.failure is not None
+        mode = _mode(run._states[-1], failed=failed)
+        found = found + solver.formulation.afterthoughts(solver.setup.setting, mode, run._crushed)
+    told = [*run.case.warnings(_idle_channels(run)), *run._notes, *found, *unused]
+    return list(dict.fromkeys(told))
 
 
 def _idle_channels(run: "Simulation") -> list[str]:

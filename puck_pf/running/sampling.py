@@ -8,14 +8,14 @@ from puck_pf.case.material import CHANNELS
 from puck_pf.physics import Floats
 from puck_pf.results.fields import Fields, Piece, ply_field
 from puck_pf.results.history import State, work_until
+from puck_pf.solver.channel import Channel, Reading
 from puck_pf.solver.staggered import StaggeredSolver
 from puck_pf.stepping.stepper import Stepper
 
 
-def state(stepper: Stepper, before: State | None) -> State:
+def state(stepper: Stepper, readings: dict[Channel, Reading], before: State | None) -> State:
     """The row of the history that follows the row `before`."""
     solver, progress = stepper.solver, stepper.progress
-    readings = solver.readings()
     figures: dict[str, Any] = {}
     for kind in CHANNELS:
         own = [readings[ply.channels[kind]] for ply in solver.plies]

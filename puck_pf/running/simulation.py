@@ -65,7 +65,7 @@ class Simulation:
         self._states: list[State] = []
         self._seconds = 0.0
         self._resumed_from: float | None = None
-        self._ended = False
+        self._ended = self._crushed = False
         self._error: str | None = None
 
     def __iter__(self) -> Iterator[State]:
@@ -108,6 +108,12 @@ class Simulation:
         return self._solver.domain.element_size
 
     @property
+    def lengths(self) -> dict[str, float]:
+        """ℓ in mm of `fibre` and `inter_fibre`; the least, if the plies differ."""
+        laminae = self._solver.setup.stack.laminae
+        return {kind: min(each.lengths[kind] for each in laminae) for kind in laminae[0].lengths}
+
+    @property
     def initial_stiffness(self) -> float:
         """Force over grip displacement of the undamaged specimen, in N/mm."""
         with self._solving():
@@ -136,7 +142,7 @@ class Simulation:
         """The result so far. Its status is `interrupted` until the loop has ended."""
         pieces = self.comm.gather(self._piece())
         fields = on_root(self.comm, lambda: join(pieces or []))
-        last = self._states[-1] if self._states else self._state()
+        last = self._state()
         plies = sampling.plies(self._solver)
         summary = from_root(
             self.comm, lambda: outcome.summary(self, last, plies, cast(Fields, fields))
@@ -146,7 +152,9 @@ class Simulation:
         return Result(self.case, summary, self.history, fields)
 
     def _state(self) -> State:
-        return sampling.state(self._stepper, self._states[-1] if self._states else None)
+        readings = self._solver.readings()
+        self._crushed = any(reading.crushed for reading in readings.values())
+        return sampling.state(self._stepper, readings, self._states[-1] if self._states else None)
 
     def _piece(self) -> Piece:
         progress, r = self._stepper.progress, None

@@ -21,6 +21,7 @@ class Reading(NamedTuple):
         kappa: The greatest fatigue variable.
         dissipated: The energy that its cracks have taken, N mm.
         extent: The length of its cracks, or the area that has delaminated.
+        crushed: 1 if it has fibres that broke in compression.
     """
 
     damage: float
@@ -28,6 +29,7 @@ class Reading(NamedTuple):
     kappa: float
     dissipated: float
     extent: float
+    crushed: float = 0.0
 
 
 class Channel(ABC):
@@ -54,6 +56,15 @@ class Channel(ABC):
     @abstractmethod
     def solve(self) -> float | None:
         """Update the damage. Returns how far it moved at most, or None if it had no need to."""
+
+    def shift(self, change: Floats) -> None:  # noqa: B027
+        """Move the trial's damage by this much, as far as its bounds allow, as a better guess.
+
+        A channel that remembers earlier passes must leave it where it is.
+        """
+
+    def ratchet(self) -> None:  # noqa: B027
+        """Keep the trial's damage from healing in later passes, though the load should fall."""
 
     @abstractmethod
     def accept(self) -> None:

@@ -50,8 +50,12 @@ class Displacement:
         self._atol = 0.0
         self._iterations: list[int] = []  # of each solve since the preconditioner was made
 
-    def solve(self) -> None:
-        """Find `u` and `stiffness` for the plies' present damage."""
+    def solve(self, moved: float = 0.0) -> None:
+        """Find `u` and `stiffness` for the plies' present damage.
+
+        While that damage has just `moved` far, and will again, a rougher answer serves as well.
+        """
+        self._tolerance = max(self._settings.pass_tolerance, min(moved, 0.1))
         problem, owned = self._problem, 2 * self._domain.owned
         # u = lift + x: the lift moves the loaded nodes alone, and x is zero in the grips.
         lift, free = self._matrix.lift, self._matrix.free
@@ -76,7 +80,7 @@ class Displacement:
         minimizer, domain, spent = self.minimizer, self._domain, self._iterations
         # The force on one cell's edge turns an error of stress into one of nodal force.
         cell_force = self.stiffness * domain.element_size / self._width
-        self._atol = STRESS_ERROR * self._settings.pass_tolerance * cell_force
+        self._atol = STRESS_ERROR * self._tolerance * cell_force
         if not minimizer.is_set("ksp_atol"):
             minimizer.snes.ksp.setTolerances(atol=self._atol)
         self._iterations = []

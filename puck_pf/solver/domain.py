@@ -4,7 +4,7 @@ from mpi4py import MPI
 
 import numpy as np
 import ufl
-from dolfinx import fem, graph, mesh
+from dolfinx import fem, graph, la, mesh
 from numpy.typing import NDArray
 
 from puck_pf.meshes.plane_mesh import Indices, PlaneMesh
@@ -60,6 +60,7 @@ class Domain:
         self.node_ids: Indices = np.asarray(geometry.input_global_indices)[in_geometry]
         self.cell_ids: Indices = np.asarray(self.mesh.topology.original_cell_index)
         self.areas = self.local.areas()
+        self._marks = fem.Function(self.scalars).x
 
     def _check_numbering(self) -> None:
         alike = np.array_equal(self.vectors.dofmap.list, self.scalars.dofmap.list) and all(
@@ -95,6 +96,15 @@ class Domain:
     def cells_at(self, marked: NDArray[np.bool_]) -> NDArray[np.int32]:
         """The cells that have a marked node."""
         return self.cells[marked[self.local.cells].view(np.uint32).ravel() != 0]
+
+    def shared(self, marked: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """The local nodes that any rank has marked."""
+        if self.comm.size == 1:
+            return marked
+        self._marks.array[:] = marked
+        self._marks.scatter_reverse(la.InsertMode.add)
+        self._marks.scatter_forward()
+        return self._marks.array > 0
 
     def max(self, values: Floats | float) -> float:
         """The greatest of non-negative values on all ranks."""

@@ -67,12 +67,21 @@ class Kernel:
         self._symbols = {name: s for name, s in symbols.items() if any(s is f for f in found)}
 
     def bind(
-        self, spaces: list[Any], cells: NDArray[np.int32], values: Mapping[str, Any]
+        self,
+        spaces: list[Any],
+        cells: NDArray[np.int32],
+        values: Mapping[str, Any],
+        mesh: Any = None,
     ) -> fem.Form:
-        """The form on `cells`, with its arguments in `spaces` and `values` for its symbols."""
+        """The form on `cells`, with its arguments in `spaces` and `values` for its symbols.
+
+        A form with no arguments needs the `mesh`.
+        """
         given = {symbol: values[name] for name, symbol in self._symbols.items() if name in values}
         subdomains = {fem.IntegralType.cell: [(_SUBDOMAIN, cells)]}
-        return fem.create_form(self._compiled, spaces, spaces[0].mesh, subdomains, given, given)
+        return fem.create_form(
+            self._compiled, spaces, mesh or spaces[0].mesh, subdomains, given, given
+        )
 
 
 def _compile(form: ufl.Form, folder: Path) -> Any:

@@ -2,7 +2,7 @@
 
 import itertools
 import weakref
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -80,6 +80,8 @@ class Minimizer:
         self.snes.setOptionsPrefix(next(_prefixes))
         self._options = {**ours, **self._theirs}
         self._configured = False
+        # Called once PETSc has read the options, which would undo any callback set before.
+        self.customize: Callable[[Any], None] = lambda snes: None
         self.unused = set(self._theirs)  # the user's options that PETSc has never asked for
 
     def precondition_with(self, P: Any) -> None:
@@ -104,6 +106,7 @@ class Minimizer:
         try:
             if not self._configured:
                 self.snes.setFromOptions()
+                self.customize(self.snes)
                 self._configured = True
             self.snes.solve(None, self._problem.x)
         except PETSc.Error as error:

@@ -159,11 +159,9 @@ class PaperField(PhaseField):
         """The owned nodes of closed cells, if the hold is exact."""
         if self._hold != "exact":
             return np.zeros(self._domain.owned, bool)
-        marks = self._scratch.x
-        marks.array[:] = 0
-        marks.array[self._domain.local.cells[~self.cells.trial.latch]] = 1
-        marks.scatter_reverse(la.InsertMode.add)
-        return marks.array[: self._domain.owned] > 0
+        closed = np.zeros(len(self._domain.node_ids), bool)
+        closed[self._domain.local.cells[~self.cells.trial.latch]] = True
+        return self._domain.shared(closed)[: self._domain.owned]
 
     def _start(self) -> Quadratic:
         domain, S = self._domain, self._domain.scalars

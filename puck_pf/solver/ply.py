@@ -15,10 +15,11 @@ from puck_pf.physics import Floats
 from puck_pf.physics.elasticity import reduced_stiffness
 from puck_pf.physics.formulation import Formulation
 from puck_pf.solver import kernels as k
+from puck_pf.solver.cohesive_field import CohesiveField
 from puck_pf.solver.paper_field import PaperField
 from puck_pf.solver.phase_field import Context, PhaseField
 
-_FIELDS: dict[str, type[PhaseField]] = {"paper": PaperField}
+_FIELDS: dict[str, type[PhaseField]] = {"paper": PaperField, "cohesive": CohesiveField}
 
 
 class ElasticKernels(NamedTuple):

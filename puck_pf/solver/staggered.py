@@ -14,10 +14,13 @@ from puck_pf.solver.channel import Arrays, Channel, Reading
 from puck_pf.solver.displacement import Displacement
 from puck_pf.solver.domain import Domain
 from puck_pf.solver.minimizer import Work
+from puck_pf.solver.momentum import Momentum
 from puck_pf.solver.phase_field import Context
 from puck_pf.solver.ply import Ply
 
 BROKEN = 1 / 20  # of the undamaged stiffness
+SNAP = 0.98  # of the stiffness at an increment's start: below it, a crack is running
+PACE = 0.3  # how far φ should move in each pass of a snap
 
 
 class StaggeredSolver:
@@ -39,6 +42,10 @@ class StaggeredSolver:
         self.plies = [Ply(lamina, formulation, context) for lamina in setup.stack.laminae]
         self.channels: list[Channel] = [c for ply in self.plies for c in ply.channels.values()]
         self.displacement = Displacement(domain, self.plies, setup, settings, self.work)
+        # A narrow crack that is driven far past its toughness smears out. So while a single ply
+        # snaps, its channels see only as much of the load as keeps the crack running.
+        self._has_momentum = formulation.is_narrow and settings.reuse
+        self._eases_snaps = formulation.is_narrow and len(self.plies) == 1
         self.initial_stiffness = 0.0  # until `start`
         self.accept()
 
@@ -60,9 +67,9 @@ class StaggeredSolver:
     def is_broken(self) -> bool:
         return self.stiffness < BROKEN * self.initial_stiffness
 
-    def _solve_displacement(self) -> None:
+    def _solve_displacement(self, moved: float = 0.0) -> None:
         self.work.passes += 1
-        self.displacement.solve()
+        self.displacement.solve(moved if self._has_momentum else 0.0)
         self._follow()
 
     def _follow(self) -> None:
@@ -81,19 +88,32 @@ class StaggeredSolver:
         settings = self._settings
         if self.is_broken:
             return False
+        relief, start = 1.0, self.stiffness
+        momentum = Momentum(self.domain, self.channels) if self._has_momentum else None
         for _ in range(settings.max_passes):
             self.before_pass()
-            U = load.displacement(self.stiffness)
+            U = relief * load.displacement(self.stiffness)
             for channel in self.channels:
                 channel.load(U, load.reversal)
             moves = [channel.solve() for channel in self.channels]
-            if settings.reuse and all(move is None for move in moves):
+            if settings.reuse and relief == 1 and all(move is None for move in moves):
                 return True
-            self._solve_displacement()
+            moved = max(move or 0.0 for move in moves)
+            is_last = settings.staggering == "single-pass" or (
+                moved <= settings.pass_tolerance and relief == 1
+            )
+            if self._eases_snaps and self.stiffness < SNAP * start and moved > PACE / 10:
+                for channel in self.channels:
+                    channel.ratchet()
+                relief = min(1.0, relief * np.clip((PACE / moved) ** 0.15, 0.8, 1.1))
+            else:
+                relief = min(1.0, relief * 1.1)
+            if momentum and not is_last:
+                momentum.push()
+            self._solve_displacement(0.0 if is_last else moved)
             if self.is_broken or self.stiffness < stop_below:
                 return False
-            moved = max(move or 0.0 for move in moves)
-            if moved <= settings.pass_tolerance or settings.staggering == "single-pass":
+            if is_last:
                 return True
         raise ConvergenceError(f"φ still moved by {moved:.2g} after {settings.max_passes} passes")
 
@@ -110,7 +130,7 @@ class StaggeredSolver:
 
     def arrays(self) -> tuple[Arrays, Arrays]:
         """This rank's accepted state, by node and by cell, for a checkpoint."""
-        groups = {"u": self.displacement.u.x.array.reshape(-1, 2)}, {}
+        groups: tuple[Arrays, Arrays] = {"u": self.displacement.u.x.array.reshape(-1, 2)}, {}
         for index, channel in enumerate(self.channels):
             for group, arrays in zip(groups, channel.arrays(), strict=True):
                 group |= {f"{name}_{index}": array for name, array in arrays.items()}
@@ -183,8 +203,8 @@ class StaggeredSolver:
     def readings(self) -> dict[Channel, Reading]:
         """Each channel's figures, over all ranks."""
         ranks = np.array(self.domain.comm.allgather([c.reading() for c in self.channels]))
-        damage, chi, kappa, dissipated, extent = ranks.T
-        joined = damage.max(1), chi.min(1), kappa.max(1), dissipated.sum(1), extent.sum(1)
+        damage, chi, kappa, *sums = ranks.T
+        joined = damage.max(1), chi.min(1), kappa.max(1), *np.sum(sums, axis=2)
         rows = np.column_stack(joined).tolist()
         return {channel: Reading(*row) for channel, row in zip(self.channels, rows, strict=True)}
 

@@ -9,6 +9,7 @@ from puck_pf.stepping.stepper import Stepper
 
 JUST_BELOW = 1 - 1e-7  # stops short of the latch that sets the elastic limit
 FORCE_GAP = 0.05  # of the tolerance: a gap to the target force that is closed without a solve
+SOFTENING_STRIDE = 5  # tolerances: the longest while a crack runs, whose wake must keep its damage
 
 
 def ramp(stepper: Stepper, target: Load) -> Iterator[None]:
@@ -54,12 +55,17 @@ def _load(stepper: Stepper, target: Load) -> None:
         progress.stride = tolerance
         return _accept(stepper, at(min(JUST_BELOW * limit, goal)))
 
-    first_latch = None
-    if not solver.has_open_latch():
+    first_latch, scale = None, max(start, 0.01 * progress.reach)
+    if (
+        not solver.has_open_latch()
+        and (latch := solver.latch_limit(sign, target.reversal)) < math.inf
+    ):
         # In a reversed cycle, the smaller extreme may be the one that opens it.
-        is_ours = solver.latch_limit(sign, 0.0) <= limit
-        first_latch = K * limit * (1.0 if is_ours else target.reversal)
-    scale, stride = max(start, 0.01 * progress.reach), max(progress.stride, tolerance)
+        is_ours = solver.latch_limit(sign, 0.0) <= latch
+        first_latch = K * latch * (1.0 if is_ours else target.reversal)
+        if latch > limit:  # a seed grows from no load, which gives the stride no scale
+            scale = max(scale, latch)
+    scale, stride = scale or goal, max(progress.stride, tolerance)
     while True:
         size = min(goal, start + (fixed or stride * scale) / 2**stepper.cutbacks)
         # K never rises, so no force on the way exceeds K · size. A trial stands if that bound is
@@ -75,7 +81,8 @@ def _load(stepper: Stepper, target: Load) -> None:
 
     softening = 1 - solver.stiffness / K
     growth = 2.0 if softening < tolerance / 4 or bounded else 1.0
-    progress.stride = min(stride * growth, solver.formulation.longest_stride * tolerance)
+    longest = solver.formulation.longest_stride if softening < tolerance else SOFTENING_STRIDE
+    progress.stride = min(stride * growth, longest * tolerance)
     if first_latch and solver.has_open_latch():
         progress.first_latch_force = first_latch
     return _accept(stepper, at(size))

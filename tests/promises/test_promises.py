@@ -17,8 +17,8 @@ HERE, DATA = Path(__file__).parent, ROOT / "tests" / "data"
 def test_a_program_of_release_1_0_gives_the_numbers_that_it_gave(tmp_path):
     printed = subprocess.check_output([sys.executable, HERE / "program_1_0.py"], cwd=tmp_path)
     now, then = json.loads(printed), json.loads((HERE / "program_1_0.json").read_text())
-    assert now.pop("laminate.plies") == then.pop("laminate.plies")
-    assert now == pytest.approx(then, rel=5e-3)
+    is_measured = {key: type(value) in (int, float) for key, value in then.items()}
+    assert now == {k: pytest.approx(v, rel=5e-3) if is_measured[k] else v for k, v in then.items()}
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,47 @@
+"""The cohesive formulation: how φ takes stiffness away, and the functional that it minimizes.
+
+It is J.-Y. Wu's phase-field cohesive zone with linear softening. Each mode of fracture has a
+number a ≥ 2, which is the greater the longer that mode's process zone is beside ℓ.
+"""
+
+from collections.abc import Iterable
+
+import ufl
+from ufl.core.expr import Expr
+
+from .elasticity import ETA, Degradation
+
+
+def degradation(phi: Expr, a: Expr) -> Expr:
+    """g(φ; a), without η: 1 in sound material, and 0 in a crack. It takes arrays too."""
+    sound = (1 - phi) ** 2
+    return sound / (sound * (1 - a / 2) + a / 2)
+
+
+def ply_degradation(phi_f: Expr, phi_if: Expr, a_f: Expr, a_I: Expr, a_II: Expr) -> Degradation:
+    """A crack between the fibres opens (I) and slides (II). A fibre crack also ends the shear."""
+    g_f = degradation(phi_f, a_f) + ETA
+    g_I, g_II = degradation(phi_if, a_I) + ETA, degradation(phi_if, a_II) + ETA
+    return Degradation(
+        along=g_f, across=g_I, coupling=ufl.min_value(g_f, g_I), shear=ufl.min_value(g_f, g_II)
+    )
+
+
+def drive_density(phi: Expr, modes: Iterable[tuple[Expr, Expr]]) -> Expr:
+    """The part of Π that a crack releases. Each mode has its share of Y = (F/χ)², and its a."""
+    return sum(2 * Y * degradation(phi, a) / a for Y, a in modes)
+
+
+def well_density(phi: Expr) -> Expr:
+    """Its slope at φ = 0 is what keeps φ at exactly zero until F reaches χ."""
+    return 2 * phi - phi**2
+
+
+def gradient_density(phi: Expr, length: Expr) -> Expr:
+    """It spreads a crack over a band of width π ℓ."""
+    return length**2 * ufl.dot(ufl.grad(phi), ufl.grad(phi))
+
+
+def steering(phi: Expr, length: Expr, n: Expr) -> Expr:
+    """Π holds k times its square, which keeps a grown crack along n and hardly hinders a new one."""
+    return length * phi * ufl.dot(n, ufl.grad(phi))
