@@ -153,3 +153,8 @@ def laminate(angles, m=CARD):
         return max(max(efforts(stress * Q @ to_ply(a) @ strain, m)) for a in angles) - 1
 
     return 1 / strain[0], brentq(margin, 1e-3, 1e5)
+
+
+def cohesive(build, *arguments, changes=None, **keys):
+    """What `case`, `small` or `plain` builds, in the cohesive formulation."""
+    return build(*arguments, changes={"model.formulation": "cohesive"} | (changes or {}), **keys)

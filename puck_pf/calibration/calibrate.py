@@ -266,9 +266,9 @@ def _doubts(
             abs(t.level) for t, is_tough in zip(tests, tough, strict=True) if is_tough and t.R == R
         ]
         found.append(
-            f"At R = {R:g}, the solver's life will exceed the closed form's for the {len(sizes)} "
-            f"test(s) up to {max(sizes):g} MPa: with this Gc, ℓ and modulus, the coupon does not "
-            "break as soon as its latch opens."
+            f"At R = {R:g}, in the paper's formulations, the solver's life will exceed the closed "
+            f"form's for the {len(sizes)} test(s) up to {max(sizes):g} MPa: with this Gc, ℓ and "
+            "modulus, the coupon does not break as soon as its latch opens."
         )
     return found
 

@@ -56,7 +56,9 @@ def paper(
         ),
     ] = None,
     quick: Annotated[bool, typer.Option("--quick", help="Meshes twice as coarse.")] = False,
-    formulation: Annotated[str, typer.Option(help="convergent or literal.")] = "convergent",
+    formulation: Annotated[
+        str, typer.Option(help="convergent, literal or cohesive.")
+    ] = "convergent",
     check: Annotated[bool, typer.Option("--check", help="Exit with 1 if a check fails.")] = False,
     jobs: Jobs = None,
     overwrite: Overwrite = False,

@@ -7,7 +7,7 @@ from puck_pf.errors import InputError, InstallationError
 from puck_pf.files.text import check_file, read_text
 from puck_pf.meshes import coupons, grading
 from puck_pf.meshes.files import read_mesh
-from puck_pf.meshes.grading import Zone
+from puck_pf.meshes.graded_grid import Plate, Zone, graded_grid
 from puck_pf.meshes.plane_mesh import PlaneMesh
 from puck_pf.physics.formulation import Formulation
 
@@ -49,17 +49,30 @@ def make_mesh(case: Case, formulation: Formulation) -> PlaneMesh:
     if size and specimen.is_notched and specimen.graded:
         lengths = formulation.lengths(case.material, size)
         if formulation.is_narrow:
-            zones = _crack_zones(specimen, lengths)
-            field = grading.zones(size, zones, min(width, height))
-            cells = min(cells, sum(zone.area for zone in zones) / size**2)
-        else:
-            field = grading.bands(size, _crack_bands(specimen, lengths))
+            return _graded_grid(case, size, _crack_zones(specimen, lengths))
+        field = grading.bands(size, _crack_bands(specimen, lengths))
     _check_size(case, cells, f"specimen.element_size = {size}")
     _require_gmsh()
     if not (size and specimen.is_notched):
         return coupons.plain(width, height, max(1, round(columns)), max(1, round(rows)))
     notched = coupons.centre_notched if specimen.kind == "cnt" else coupons.open_hole
     return notched(width, height, notch, field or sizes)
+
+
+def _graded_grid(case: Case, size: float, zones: list[Zone]) -> PlaneMesh:
+    """The notch's flanks lie on lines of the grid, so its squares may be a little under `size`."""
+    specimen = case.specimen
+    radius = (specimen.notch or 0.0) / 2
+    corner = complex(specimen.width or 0.0, specimen.height or 0.0) / 2
+    h, zones = radius / math.ceil(radius / size - 0.25), zones + [zone.image() for zone in zones]
+    area = min(sum(zone.area for zone in zones), 4 * corner.real * corner.imag)
+    _check_size(case, area / h**2, f"specimen.element_size = {size}")
+    _require_gmsh()
+    if specimen.kind == "oht":
+        splits = any(ply.angle == 0 for ply in specimen.plies)
+        return graded_grid(Plate(-corner, corner, holes=[(0j, radius)]), h, zones, splits=splits)
+    faces = Zone(complex(-radius), complex(radius), 1.5 * h)
+    return graded_grid(Plate(-corner, corner, slit=(-radius, radius)), h, [*zones, faces])
 
 
 def _crack_bands(specimen: Specimen, lengths: dict[str, float]) -> list[tuple[float, float, float]]:

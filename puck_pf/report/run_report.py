@@ -25,6 +25,8 @@ _QUANTITIES = {
     "max_phi_fibre": "Greatest φ, fibre",
     "max_phi_inter_fibre": "Greatest φ, inter-fibre",
     "crack_angle": "Crack angle from the load axis, degrees",
+    "crack_length": "Crack length, mm",
+    "external_work": "Work of the load, N mm",
     "resumed_from_cycle": "Resumed from cycle",
     "cells": "Cells",
     "ranks": "Ranks",
@@ -49,6 +51,8 @@ def write_report(result: Result) -> Summary:
     summary = replace(summary, warnings=summary.warnings + troubles)
 
     values = [(label, getattr(summary, key)) for key, label in _QUANTITIES.items()]
+    for kind, energy in (summary.dissipated_energy or {}).items():
+        values.append((f"Dissipated energy, {kind.replace('_', '-')}, N mm", energy))
     tables = [Table(("Quantity", "Value"), [row for row in values if row[1] is not None])]
     if len(summary.plies) > 1:
         header = (

@@ -1,6 +1,7 @@
 """What a run has come to: its summary, and the warnings that depend on how it went."""
 
 from importlib.metadata import version
+from itertools import product
 from typing import TYPE_CHECKING
 
 from puck_pf.case.material import CHANNELS
@@ -8,6 +9,7 @@ from puck_pf.results.crack import Mode, crack_angle, governing_mode
 from puck_pf.results.fields import Fields
 from puck_pf.results.history import State
 from puck_pf.results.summary import Status, Summary
+from puck_pf.solver.channel import Channel, Reading
 
 if TYPE_CHECKING:
     from puck_pf.running.simulation import Simulation
@@ -23,6 +25,28 @@ def warnings(run: "Simulation") -> list[str]:
         found = found + solver.formulation.afterthoughts(solver.setup.setting, mode, run._crushed)
     told = [*run.case.warnings(_idle_channels(run)), *run._notes, *found, *unused]
     return list(dict.fromkeys(told))
+
+
+def watch(run: "Simulation", readings: dict[Channel, Reading]) -> None:
+    """Note what an accepted state shows that a later one may not."""
+    solver, progress = run._solver, run._stepper.progress
+    run._crushed = any(reading.crushed for reading in readings.values())
+    opening = "A crack has left the fine cells"
+    if progress.failure or any(words.startswith(opening) for words in progress.warnings):
+        return  # the last snap decides nothing
+    # A laminate's matrix may crack all over, which hardly bears on its strength.
+    kinds, h = CHANNELS[:1] if len(solver.plies) > 1 else CHANNELS, solver.domain.element_size
+    for ply, kind in product(solver.plies, kinds):
+        size = readings[ply.channels[kind]].coarsest
+        if size > max(2 * h, ply.lamina.lengths[kind] / 2):
+            when = (
+                f"cycle {progress.cycle:,.0f}" if progress.cycle else f"{run._stepper.force:.4g} N"
+            )
+            progress.warnings.append(
+                f"{opening} at {when}: it is in cells of {size:.2g} mm, where h is {h:.2g} mm. From "
+                "there on it is too tough, which is unsafe. Refine the mesh along its path."
+            )
+            return
 
 
 def _idle_channels(run: "Simulation") -> list[str]:

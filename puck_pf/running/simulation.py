@@ -153,7 +153,7 @@ class Simulation:
 
     def _state(self) -> State:
         readings = self._solver.readings()
-        self._crushed = any(reading.crushed for reading in readings.values())
+        outcome.watch(self, readings)
         return sampling.state(self._stepper, readings, self._states[-1] if self._states else None)
 
     def _piece(self) -> Piece:

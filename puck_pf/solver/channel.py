@@ -19,6 +19,7 @@ class Reading(NamedTuple):
         damage: The greatest, beyond any seed.
         chi: The least resistance.
         kappa: The greatest fatigue variable.
+        coarsest: The size of the largest cell that a crack has grown into.
         dissipated: The energy that its cracks have taken, N mm.
         extent: The length of its cracks, or the area that has delaminated.
         crushed: 1 if it has fibres that broke in compression.
@@ -27,6 +28,7 @@ class Reading(NamedTuple):
     damage: float
     chi: float
     kappa: float
+    coarsest: float
     dissipated: float
     extent: float
     crushed: float = 0.0

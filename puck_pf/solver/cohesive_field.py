@@ -80,7 +80,7 @@ class CohesiveField(PhaseField):
             else {"a_I": a_1, "a_II": a_2}
         )
         self._band: Band | None = None
-        self._growth = np.zeros((2, len(domain.cells)))  # of φ in this trial, and times toughness
+        self._drive_work = np.zeros(2)  # in this trial; and weighted by the toughness
         self._floor = self._accepted.x.array
 
     @staticmethod
@@ -95,9 +95,13 @@ class CohesiveField(PhaseField):
     def _crack_surface(self, cells: NDArray[np.int32]) -> Floats:
         return self._domain.integrals(self._kernels.surface, cells, self._values)
 
-    def _toughness(self) -> Floats:
-        """Its mean over the passes in which each cell cracked: an open crack's mode means nothing."""
-        return (self._growth[1] + 1e-9 * self.cells.toughness()) / (self._growth[0] + 1e-9)
+    def _toughness(self) -> float | Floats:
+        """Its mean over this trial, weighted by the work that the drive did in each cell.
+
+        A crack's flanks are dragged along by its core, so their own mode and χ mean nothing.
+        """
+        work, priced = self._domain.sum(self._drive_work)
+        return priced / work if work else self.cells.toughness()
 
     def start(self) -> None:
         """Set φ = 1 on the seed, and let it spread into the profile of a crack that has no load."""
@@ -110,7 +114,7 @@ class CohesiveField(PhaseField):
             if (self.solve() or 0) < PHI_ERROR * self._settings.pass_tolerance:
                 break
         self._seed = seed = self.phi.x.array.copy()
-        self._seed_length, self._growth[:] = self._crack_length(), 0
+        self._seed_length, self._drive_work[:] = self._crack_length(), 0
         self._surface = self._crack_surface(self._domain.cells_at(seed > 0))
         self._accepted.x.array[:] = seed
         self.cells.seeded = seed[self._domain.local.cells].max(axis=1) > SEEDED
@@ -122,7 +126,7 @@ class CohesiveField(PhaseField):
     def _drive(self, Y: Floats, share: Floats) -> None:
         self._values["Y_1"].x.array[:] = Y * share
         self._values["Y_2"].x.array[:] = Y * (1 - share)
-        self._is_driven = Y > 1
+        self._Y = Y
 
     def solve(self) -> float | None:
         if not (band := self._active_band()):
@@ -131,15 +135,19 @@ class CohesiveField(PhaseField):
         before = self.mean_phi()
         if moved := band.minimize(self._floor, tolerance):
             self._follow_modes()
-            growth = np.maximum(self.mean_phi() - before, 0)
-            self._growth += growth, growth * self.cells.toughness()
+            after, Y = self.mean_phi(), self._Y * self._domain.areas * self._thickness
+            at = np.flatnonzero(after > before)
+            a = self.cells.mixed(*self.cells.a)[at]
+            g_before, g_after = (cohesive.degradation(phi[at], a) for phi in (before, after))
+            work = Y[at] * (g_before - g_after) / a
+            self._drive_work += work.sum(), work @ self.cells.toughness()[at]
         return moved
 
     def _active_band(self) -> Band | None:
         """The band around all that is damaged or driven; None while there is nothing of either."""
         domain = self._domain
         marked = self.phi.x.array > 0
-        marked[domain.local.cells[self._is_driven]] = True
+        marked[domain.local.cells[self._Y > 1]] = True
         if not domain.any(marked.any()):
             return None
         if not self._band:
@@ -164,12 +172,12 @@ class CohesiveField(PhaseField):
 
     def accept(self) -> None:
         super().accept()
-        self._growth[:] = 0
+        self._drive_work[:] = 0
         self._floor = self._accepted.x.array
 
     def revert(self) -> None:
         super().revert()
-        self._growth[:] = 0
+        self._drive_work[:] = 0
         self._floor = self._accepted.x.array
         self._follow_modes()
 

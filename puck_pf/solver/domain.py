@@ -59,7 +59,7 @@ class Domain:
         )
         self.node_ids: Indices = np.asarray(geometry.input_global_indices)[in_geometry]
         self.cell_ids: Indices = np.asarray(self.mesh.topology.original_cell_index)
-        self.areas = self.local.areas()
+        self.areas, self.sizes = self.local.areas(), self.local.sizes()
         self._marks = fem.Function(self.scalars).x
 
     def _check_numbering(self) -> None:

@@ -75,14 +75,15 @@ class PhaseField(Channel):
         """The crack area per thickness in each cell; only the entries of `cells` are read."""
 
     @abstractmethod
-    def _toughness(self) -> Floats:
+    def _toughness(self) -> float | Floats:
         """The energy that new crack area takes in each cell, in its present state."""
 
     def accept(self) -> None:
         moved = self._domain.cells_at(self.phi.x.array != self._accepted.x.array)
+        toughness = self._toughness()
         if len(moved):
             surface = self._crack_surface(moved)[moved]
-            price = (self._toughness() * self._thickness)[moved]
+            price = (toughness * self._thickness)[moved]
             self._dissipated[moved] += price * (surface - self._surface[moved])
             self._surface[moved] = surface
         self.cells.accept()
@@ -108,6 +109,7 @@ class PhaseField(Channel):
             self.damage.max(initial=0),
             self.cells.chi.min(initial=1),
             self.cells.trial.kappa.max(initial=0),
+            self._domain.sizes[self._domain.cells_at(self.damage > 0.5)].max(initial=0),
             self._dissipated.sum(),
             self._crack_length() - self._seed_length,
         )

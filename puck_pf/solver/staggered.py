@@ -203,8 +203,8 @@ class StaggeredSolver:
     def readings(self) -> dict[Channel, Reading]:
         """Each channel's figures, over all ranks."""
         ranks = np.array(self.domain.comm.allgather([c.reading() for c in self.channels]))
-        damage, chi, kappa, *sums = ranks.T
-        joined = damage.max(1), chi.min(1), kappa.max(1), *np.sum(sums, axis=2)
+        damage, chi, kappa, coarsest, *sums = ranks.T
+        joined = damage.max(1), chi.min(1), kappa.max(1), coarsest.max(1), *np.sum(sums, axis=2)
         rows = np.column_stack(joined).tolist()
         return {channel: Reading(*row) for channel, row in zip(self.channels, rows, strict=True)}
 

@@ -4,6 +4,8 @@ import pytest
 from support import case, fatigue, summary
 
 from puck_pf.meshes import coupons, grading
+from puck_pf.meshes.boundary import Boundary
+from puck_pf.meshes.graded_grid import Plate, Zone, graded_grid
 from puck_pf.meshes.plane_mesh import cross
 
 BAND = grading.bands(0.4, [(0.6, 0.8, 3)])
@@ -72,3 +74,13 @@ def test_a_graded_mesh_gives_the_uniform_one_s_life_with_fewer_cells(kind, angle
     assert graded.cells < 0.5 * uniform.cells
     assert graded.initial_stiffness == pytest.approx(uniform.initial_stiffness, rel=2e-3)
     assert graded.cycles_to_failure == pytest.approx(uniform.cycles_to_failure, rel=0.05)
+
+
+@pytest.mark.parametrize("notch", [{"holes": [(0j, 1.0)]}, {"slit": (-1, 1)}], ids=["hole", "slit"])
+def test_a_graded_grid_has_squares_in_its_zones_and_fills_its_plate(notch):
+    mesh = graded_grid(Plate(-5 - 8j, 5 + 8j, **notch), 0.125, [Zone(-5 + 0j, 5 + 0j, 0.7)])
+    x, y = np.abs(mesh.centres()).T
+    assert mesh.areas()[(x > 1.4) & (x < 4.6) & (y < 0.6)] == pytest.approx(0.125**2)
+    assert mesh.areas().sum() == pytest.approx(160 - np.pi * ("holes" in notch), abs=0.05)
+    assert len(mesh.cells) < 0.3 * 160 / 0.125**2
+    assert sorted(mesh.points[Boundary(mesh).tips, 0]) == list(notch.get("slit", ()))

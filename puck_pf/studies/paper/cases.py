@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from typing import Any
 
-from puck_pf.case import Case
+from puck_pf.case import Case, Model
 
 CARD = "IM7-8552"
 ANGLES = (0, 45, 90)
 SIZES = {"cnt": 0.25, "oht": 0.2}
+QUICK_SIZE = 0.3  # of a quick programme whose mesh would else follow the card
 RUNOUT = 200_000
 # The paper's fatigue levels: displacements in mm by coupon, and forces in N for OHT90.
 LEVELS = {
@@ -55,8 +56,16 @@ class Setup:
             step["force"] = FORCES[load]
         else:
             step["displacement"] = LEVELS[coupon]
-        h = self.size(element_size or SIZES[kind])
-        parts = [coupon, load, notch != 4 and f"D{notch:g}", f"h{h:g}", block and f"block{block}"]
+        h: float | None = self.size(element_size or SIZES[kind])
+        if not Model.from_dict({"formulation": formulation}).reads_length:
+            h = QUICK_SIZE if self.quick else None  # the paper's cells are too coarse for it
+        parts = [
+            coupon,
+            load,
+            notch != 4 and f"D{notch:g}",
+            h and f"h{h:g}",
+            block and f"block{block}",
+        ]
         name = "-".join(part for part in (*parts, formulation) if part)
         return name, Case.from_dict(
             {

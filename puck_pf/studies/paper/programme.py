@@ -67,7 +67,7 @@ def run_paper(
 
 def _cost(case: Case) -> float:
     """A rough guess, so that long cases start first and no core waits for them at the end."""
-    h = case.specimen.element_size
+    h = case.specimen.element_size or (0.1 if case.specimen.is_notched else None)
     return (10 if case.specimen.angle == 0 else 1) * (1 + case.is_cyclic) / h**2 if h else 0.0
 
 
@@ -75,11 +75,12 @@ def _write(
     batch: Batch, setup: Setup, by_study: dict[str, dict[object, Result]]
 ) -> dict[str, Outcome]:
     folder, outcomes, sections = batch.folder, {}, []
+    is_the_paper_s = Model.from_dict({"formulation": setup.formulation}).reads_length
     for name, results in by_study.items():
         batch.stop_if_signalled()
         findings = STUDIES[name].evaluate(results)
-        # Tolerances are for the default programme; one element is the same in all of them.
-        checked = setup == Setup() or name in one_element.STUDIES
+        # Tolerances are for the default programme. One element is the same in all of the paper's.
+        checked = setup == Setup() or (name in one_element.STUDIES and is_the_paper_s)
         outcomes[name] = Outcome(compare(name, findings, checked=checked), findings.mechanisms)
         tables = [comparison_table(outcomes[name].comparisons)]
         tables[0].write_csv(folder / "tables" / f"{name}.csv")
@@ -103,13 +104,13 @@ def _write(
     ]
     warnings = [
         "Every life here comes from a demonstration set of fatigue constants, fitted to no test.",
-        "Strength at the slit is too high, which is unsafe: Griffith's load is not recovered.",
+        "Strength at the slit is too high, which is unsafe: Griffith's load is not recovered."
+        if is_the_paper_s
+        else "These are not the paper's equations, so its values are shown and not checked.",
         *batch.warnings,
     ]
     if setup.quick:
-        warnings.insert(
-            0, "This is the quick programme: its meshes are twice as coarse as the paper's."
-        )
+        warnings.insert(0, "This is the quick programme: its meshes are at least twice as coarse.")
     warnings += [f"{name}: {words}." for name, o in outcomes.items() for words in o.failures]
     write_document(folder / REPORT, "The paper's programme", lead, warnings, sections)
     return outcomes
