@@ -48,6 +48,15 @@ class Channel(Section):
     fitted_to: str | None = Field(default=None, description="The tests that they were fitted to")
 
 
+class Interface(Section):
+    """The bond between two plies of a cohesive laminate."""
+
+    Gc: float | None = Field(
+        default=None, gt=0, description="Its toughness, N/mm; `inter_fibre.Gc`, that in opening"
+    )
+    strength: float | None = Field(default=None, gt=0, description="Its shear strength, MPa; `R12`")
+
+
 class Material(Section):
     """A ply's constants, in MPa and mm. `card` gives all that are not given here."""
 
@@ -76,6 +85,7 @@ class Material(Section):
     )
     fibre: Channel
     inter_fibre: Channel
+    interface: Interface = Interface()
 
     @classmethod
     def from_card(cls, card: str | Path, **overrides: Any) -> Self:
@@ -139,6 +149,10 @@ class Material(Section):
                         f"material.{name}.{key} = {Gc:g} looks like J/m²; it is in N/mm, that is "
                         "kJ/m²."
                     )
+        if (self.interface.Gc or 0) > 20:
+            found.append(
+                f"material.interface.Gc = {self.interface.Gc:g} looks like J/m²; it is in N/mm."
+            )
         return found
 
 
@@ -187,7 +201,7 @@ def _with_card(values: dict[str, Any], folder: Path, seen: tuple[Path, ...]) -> 
     for key in stored.keys() - Material.model_fields.keys():
         raise ValueError(f"card {path}: unknown key '{key}'. {suggest(key, Material.model_fields)}")
     merged = stored | values | {"card": str(values["card"])}
-    for name in CHANNELS:
+    for name in (*CHANNELS, "interface"):
         if isinstance(stored.get(name), dict) and isinstance(values.get(name), dict):
             merged[name] = stored[name] | values[name]
     return merged

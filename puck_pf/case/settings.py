@@ -14,8 +14,11 @@ PetscOptions = dict[str, Annotated[bool | int | float | str, one_of("a number, t
 _PRESETS: dict[str, dict[str, Any]] = {
     "convergent": {"hold": "none", "anisotropy": 50.0},
     "literal": {"hold": "exact"},
-    "cohesive": {"anisotropy": 100.0, "length_fibre": None, "length_inter_fibre": None},
+    "cohesive": {"anisotropy": 100.0, "delamination": True, "in_situ": True}
+    | {"length_fibre": None, "length_inter_fibre": None},
 }
+# These say what a formulation that does not take the key does anyway.
+_HARMLESS = [("hold", "none"), ("delamination", False), ("in_situ", False)]
 
 
 class Model(Section):
@@ -43,6 +46,13 @@ class Model(Section):
     length_inter_fibre: float | None = Field(
         default=None, gt=0, description="Likewise between the fibres"
     )
+    delamination: bool | None = Field(
+        default=None, description="If cohesive: a laminate's plies may slide and part; true"
+    )
+    in_situ: bool | None = Field(
+        default=None,
+        description="If cohesive: thin plies in a laminate are stronger across their fibres; true",
+    )
 
     @classmethod
     def _complete(cls, values: dict[str, Any], folder: Path) -> dict[str, Any]:
@@ -50,7 +60,7 @@ class Model(Section):
         if preset is None:
             return values
         for key in values.keys() - preset.keys() - {"formulation"}:
-            if (key, values[key]) != ("hold", "none"):
+            if (key, values[key]) not in _HARMLESS:
                 owners = " or ".join(name for name, keys in _PRESETS.items() if key in keys)
                 raise ValueError(f"{key} is for formulation = {owners} only")
         return preset | values
@@ -63,7 +73,8 @@ class Model(Section):
     @property
     def unread_keys(self) -> tuple[str, ...]:
         """The keys of a card that this formulation has no use for."""
-        return ("Gc_compression", "Gc_shear") if self.reads_length else ("length", "zeta")
+        bond = () if self.delamination else ("interface.Gc", "interface.strength")
+        return bond + (("Gc_compression", "Gc_shear") if self.reads_length else ("length", "zeta"))
 
     @property
     def gradient_weights(self) -> tuple[float, float]:
@@ -136,3 +147,6 @@ class Limits(Section):
     cells: int = Field(default=5_000_000, gt=0, description="Cells of the mesh")
     plies: int = Field(default=1000, gt=0, description="Plies of a layup")
     angles: int = Field(default=36, gt=0, description="Distinct fibre directions of a layup")
+    layers: int = Field(
+        default=12, gt=0, description="Kinds of block in a laminate that may delaminate"
+    )
