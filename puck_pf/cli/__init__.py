@@ -8,7 +8,7 @@ import sys
 
 import typer
 
-from puck_pf.cli import cases, studies
+from puck_pf.cli import calibrate, cases, studies
 from puck_pf.cli.console import BAD_INPUT, INTERRUPTED, NOT_CONVERGED, complain
 from puck_pf.errors import ConvergenceError, InputError, PuckError
 from puck_pf.parallel import abort_on_bug, is_one_of_many, started_world
@@ -21,7 +21,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (*cases.COMMANDS, *studies.COMMANDS):
+for command in (*cases.COMMANDS, *studies.COMMANDS, *calibrate.COMMANDS):
     app.command()(command)
 
 

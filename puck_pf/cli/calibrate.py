@@ -1,0 +1,93 @@
+"""The command that fits a card to tests, and the options that describe a table of tests."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from puck_pf.cli.console import Overwrite, is_first, say, warn
+from puck_pf.errors import InputError
+
+Columns = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--column",
+        metavar="ROLE=NAME",
+        help="Name a column of the tests. Roles: max, min, stress, R, cycles, runout, failed, name.",
+    ),
+]
+Decimal = Annotated[str | None, typer.Option(help="The tests' decimal mark, if it is ambiguous.")]
+Magnitudes = Annotated[
+    bool,
+    typer.Option(
+        "--magnitudes", help="The tests give compression without its minus sign; R tells the sign."
+    ),
+]
+
+
+def calibrate(
+    data: Annotated[Path, typer.Argument(metavar="DATA.csv", help="Tests of plain coupons.")],
+    card: Annotated[
+        str, typer.Option(help="The card, by name or path, for all that is not fitted.")
+    ],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="CARD.toml", help="The new card.")
+    ],
+    channel: Annotated[
+        str, typer.Option(help="inter_fibre (90° coupons) or fibre (0°).")
+    ] = "inter_fibre",
+    fit_ratios: Annotated[
+        list[float] | None, typer.Option("--fit-R", help="Fit to these R, and predict the others.")
+    ] = None,
+    ratio: Annotated[float | None, typer.Option("--R", help="For rows that give no R.")] = None,
+    columns: Columns = None,
+    decimal: Decimal = None,
+    magnitudes: Magnitudes = False,
+    overwrite: Overwrite = False,
+) -> None:
+    """Fit a channel's fatigue constants to tests, and write a card."""
+    from puck_pf.calibration.calibrate import calibrate as fit
+    from puck_pf.files.atomic import write_text
+    from puck_pf.report.document import Picture, new_figure
+
+    if not is_first():
+        return
+    if output.suffix.lower() != ".toml":
+        raise InputError(f"-o {output}: the card's name must end in .toml")
+    plot, table = (output.with_name(f"{output.stem}-fit.{suffix}") for suffix in ("png", "csv"))
+    for path in (output, plot, table):
+        if path.resolve() == data.resolve():
+            raise InputError(f"{path} would replace the tests. Give the card another name.")
+        if path.exists() and not overwrite:
+            raise InputError(f"{path} exists. Pass --overwrite to replace it.")
+    found = fit(
+        data,
+        card,
+        channel,
+        fit_R=fit_ratios or (),
+        columns=roles(columns),
+        decimal=decimal,
+        R=ratio,
+        magnitudes=magnitudes,
+    )
+
+    lines = [f"{name:<28}{words}" for name, words in found.lines()]
+    remarks = ("".join(filter(str.isprintable, line)) for line in lines + found.warnings)
+    write_text(output, "".join(f"# {line}\n" for line in remarks) + "\n" + found.material.to_toml())
+    found.table().write_csv(table)
+    figure = new_figure(7.5, 4.5)
+    found.plot(figure.subplots())
+    Picture.save(figure, plot, "")
+    warn(found.warnings)
+    say(*lines, f"Wrote {output}, {plot} and {table}")
+
+
+def roles(columns: list[str] | None) -> dict[str, str]:
+    """By role, the name that `--column` gives."""
+    for column in columns or ():
+        if "=" not in column:
+            raise InputError(f"--column {column}: write ROLE=NAME, as in cycles=Lastspiele")
+    return {role.strip(): name for role, _, name in (c.partition("=") for c in columns or ())}
+
+
+COMMANDS = (calibrate,)
