@@ -16,6 +16,19 @@ CHANNELS = ("fibre", "inter_fibre")
 _CARDS = Path(__file__).parent / "cards"
 
 
+class Shear(Section):
+    """The fatigue law of sliding between the fibres, where it is not that of opening."""
+
+    C: float = Field(ge=0, description="Fatigue rate per cycle")
+    p: float = Field(gt=0, description="Exponent of the fatigue rate")
+    F_th: float = Field(default=0.0, ge=0, description="Fatigue threshold of the driver")
+    beta_mean: float = Field(default=0.0, ge=0, description="Mean-stress sensitivity β")
+    demonstration: bool = Field(
+        default=False, description="The fatigue constants fit no test: warn with every life"
+    )
+    fitted_to: str | None = Field(default=None, description="The tests that they were fitted to")
+
+
 class Channel(Section):
     """Fracture and fatigue constants of the fibres, or of the material between them."""
 
@@ -46,6 +59,16 @@ class Channel(Section):
         default=False, description="The fatigue constants fit no test: warn with every life"
     )
     fitted_to: str | None = Field(default=None, description="The tests that they were fitted to")
+    shear: Shear | None = Field(
+        default=None, description="`inter_fibre`: a fatigue law of its own for sliding"
+    )
+
+    @property
+    def in_shear(self) -> Self:
+        """This channel with the fatigue constants of sliding; itself, if it has only one law."""
+        if self.shear is None:
+            return self
+        return self.model_copy(update=self.shear.model_dump() | {"shear": None})
 
 
 class Interface(Section):
@@ -118,6 +141,8 @@ class Material(Section):
             )
         if self.fibre.Gc_shear or self.inter_fibre.Gc_compression:
             raise ValueError("Gc_shear belongs to inter_fibre, and Gc_compression to fibre")
+        if self.fibre.shear:
+            raise ValueError("the table shear belongs to inter_fibre")
         return self
 
     def warnings(self) -> list[str]:
@@ -200,8 +225,13 @@ def _with_card(values: dict[str, Any], folder: Path, seen: tuple[Path, ...]) -> 
     stored = _with_card({"name": path.stem, **stored}, path.parent, (*seen, path))
     for key in stored.keys() - Material.model_fields.keys():
         raise ValueError(f"card {path}: unknown key '{key}'. {suggest(key, Material.model_fields)}")
-    merged = stored | values | {"card": str(values["card"])}
-    for name in (*CHANNELS, "interface"):
-        if isinstance(stored.get(name), dict) and isinstance(values.get(name), dict):
-            merged[name] = stored[name] | values[name]
+    return _laid_over(stored, values) | {"card": str(values["card"])}
+
+
+def _laid_over(below: dict[str, Any], above: dict[str, Any]) -> dict[str, Any]:
+    """The keys of both, in tables at any depth. Where both have one, that of `above` holds."""
+    merged = below | above
+    for key in below.keys() & above.keys():
+        if isinstance(below[key], dict) and isinstance(above[key], dict):
+            merged[key] = _laid_over(below[key], above[key])
     return merged
