@@ -49,6 +49,10 @@ class CellState(ABC):
     def _find_effort(self, sign: float) -> Floats:
         """The effort at U = ±1."""
 
+    def _shear_share(self, sign: float) -> float | Floats:
+        """The weight of the law in `constants.shear` at U = ±1: all, unless there is a σ2 too."""
+        return 1.0
+
     @abstractmethod
     def load(self, U: float, reversal: float) -> None:
         """Bring the trial latch and history up to this load."""
@@ -91,27 +95,45 @@ class CellState(ABC):
 
     def driver(self, U: float | Floats, r: float | Floats) -> Floats:
         """F̂ of a cycle between U and r U; columns of U and r give a row for each cycle."""
+        return self._driver(*self._extremes(U, r), r, self.constants)
+
+    def _extremes(self, U: float | Floats, r: float | Floats) -> tuple[Floats, Floats]:
+        """The efforts at U and, if any cycle passes through zero, at −U."""
         size, tension = np.abs(U), np.asarray(U) > 0
         if np.all(tension) and np.all(r >= 0):  # spares the efforts of the other sign
-            effort = opposite = size * self._unit_effort(True)
-        else:
-            pulled, pushed = self._unit_effort(True), self._unit_effort(False)
-            effort = size * np.where(tension, pulled, pushed)
-            opposite = size * np.where(tension, pushed, pulled)
+            effort = size * self._unit_effort(True)
+            return effort, effort
+        pulled, pushed = self._unit_effort(True), self._unit_effort(False)
+        return size * np.where(tension, pulled, pushed), size * np.where(tension, pushed, pulled)
+
+    def _driver(self, effort: Floats, opposite: Floats, r: float | Floats, law: Channel) -> Floats:
         return fatigue.driver(
-            effort, opposite, r, self.constants.beta_mean, signed_reversal=self._signed_reversal
+            effort, opposite, r, law.beta_mean, signed_reversal=self._signed_reversal
         )
 
     def rate(self, cycles: Cycles, U: float) -> Floats:
-        """The mean dκ/dN over `cycles`, whose peak is at the displacement U."""
+        """The mean dκ/dN over `cycles`, whose peak is at the displacement U.
+
+        If shear has a law of its own, each cycle's rate is the mean of the two laws', weighted by
+        the share of shear at its extreme of larger effort.
+        """
         kinds = cycles.merged
         scale = U / cycles.peak / self.shielding(U, cycles.reversal)
         total = np.zeros(len(self.chi))
         size = max(1, _BATCH // max(1, len(total)))
+        law, in_shear = self.constants, self.constants.in_shear
+        shares = (self._shear_share(1.0), self._shear_share(-1.0)) if law.shear else None
         for start in range(0, len(kinds), size):
             batch = kinds[start : start + size]
-            driver = self.driver(batch.level[:, None] * scale, batch.r[:, None])
-            total += batch.count @ fatigue.rate(driver, self.constants)
+            level, r = batch.level[:, None] * scale, batch.r[:, None]
+            efforts = self._extremes(level, r)
+            rate = fatigue.rate(self._driver(*efforts, r, law), law)
+            if shares is not None:
+                at_extremes = np.where(level > 0, *shares), np.where(level < 0, *shares)
+                share = fatigue.at_larger_effort(*efforts, r, at_extremes)
+                sliding = fatigue.rate(self._driver(*efforts, r, in_shear), in_shear)
+                rate = (1 - share) * rate + share * sliding
+            total += batch.count @ rate
         return total / cycles.total
 
     def latch_limit(self, sign: float, reversal: float) -> float:

@@ -100,6 +100,9 @@ class CohesiveCells(Softening):
     def _find_effort(self, sign: float) -> Floats:
         return puck.effort(self._channel, sign * self._stress, self._material)
 
+    def _shear_share(self, sign: float) -> Floats:
+        return puck.shear_share(sign * self._stress, self._material)
+
     def share_at(self, U: float, reversal: float) -> Floats:
         """The weight of the first mode, at the extreme of the cycle that has the larger effort."""
         sign: float | Floats = math.copysign(1, U)

@@ -37,6 +37,13 @@ def rate(driver: Floats, channel: Channel) -> Floats:
     return channel.C * np.maximum(driver - channel.F_th, 0) ** channel.p
 
 
+def at_larger_effort(
+    effort: Floats, opposite: Floats, r: float | Floats, values: tuple[Floats, Floats]
+) -> Floats:
+    """Of two `values`, at σ and at −σ, that of the cycle's extreme with the larger effort."""
+    return np.where(effort >= -r * opposite, *values)
+
+
 def resistance(kappa: Floats, channel: Channel) -> Floats:
     """max(χ, χ_min): the share of strength and toughness that fatigue has left."""
     chi = (

@@ -33,6 +33,9 @@ class PaperCells(CellState):
     def _find_effort(self, sign: float) -> Floats:
         return puck.effort(self._channel, sign * self._stress, self._material)
 
+    def _shear_share(self, sign: float) -> Floats:
+        return puck.shear_share(sign * self._stress, self._material)
+
     def load(self, U: float, reversal: float) -> None:
         """Open latches, and raise H above its accepted value, not above that of earlier passes."""
         latch = self.trial.latch | (self.effort(U, reversal) >= OPENS_AT * self.chi)
