@@ -1,145 +1,24 @@
 """From a table of tests to a card."""
 
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from puck_pf.calibration.coupon_tests import CouponTest, read_tests
-from puck_pf.calibration.fit import FITTED, Fit, fit, left_out_errors
+from puck_pf.calibration import angle_ply
+from puck_pf.calibration.coupon_tests import CouponTest, CouponTests, read_tests
+from puck_pf.calibration.doubts import of_card, of_constants, of_lives, of_shear
+from puck_pf.calibration.fit import Fit, fit, left_out_errors
 from puck_pf.calibration.likelihood import Lives
-from puck_pf.calibration.plain_coupon import STRENGTHS, Coupons
-from puck_pf.calibration.sn_plot import draw_tests, finish_axes
+from puck_pf.calibration.outcome import Calibration, describe
+from puck_pf.calibration.plain_coupon import KINDS, Coupons
+from puck_pf.calibration.statics import measured_modulus, with_strengths
 from puck_pf.case import Material
-from puck_pf.case.material import CHANNELS
-from puck_pf.case.section import html_table, suggest
+from puck_pf.case.material import CHANNELS, Shear
+from puck_pf.case.section import suggest
 from puck_pf.errors import InputError
-from puck_pf.physics import Floats
-from puck_pf.physics.paper import brittle_effort
-from puck_pf.report.document import Table, shown
-from puck_pf.results.plots import new_axes
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-_REMEDIES = {
-    "C": "Test more coupons.",
-    "p": "Test more coupons, over a wider range of stress.",
-    "F_th": "Test more coupons, down to stresses at which the S–N curve levels off.",
-    "beta_mean": "Test more coupons, at load ratios that lie further apart.",
-}
-
-
-@dataclass(frozen=True, repr=False)
-class Calibration:
-    """A fitted card, and how far to trust it. Errors are predicted less tested life, in decades.
-
-    Attributes:
-        material: The card, ready to run.
-        channel: The channel that was fitted.
-        fit: Its constants, their confidence intervals, and those that were held or undetermined.
-        tests: The fatigue tests.
-        uses: For each test: `fitted`, `predicted` or `left out`.
-        errors: For each test.
-        left_out_errors: For each fitted test, under a fit without its stress level.
-        strengths: Where each strength comes from, in words.
-        warnings: What a user of the card must know.
-    """
-
-    material: Material
-    channel: str
-    fit: Fit
-    tests: list[CouponTest]
-    uses: np.ndarray
-    errors: Floats
-    left_out_errors: Floats
-    strengths: list[str]
-    warnings: list[str]
-
-    def _failures(self, use: str) -> np.ndarray:
-        return (self.uses == use) & ~np.array([test.runout for test in self.tests])
-
-    @property
-    def rms(self) -> float:
-        """The RMS error of the fitted failures."""
-        return _rms(self.errors[self._failures("fitted")])
-
-    def lines(self) -> list[tuple[str, str]]:
-        """The outcome, as names and words."""
-        rows = [("strength", words) for words in self.strengths]
-        for name in (*FITTED, "kappa_T", "a"):
-            interval = self.fit.intervals.get(name)
-            words = (
-                f"95 % interval {interval[0]:.4g} to {interval[1]:.4g}"
-                if interval
-                else "no data to spare for an interval"
-            )
-            if name in self.fit.held:
-                words = f"held: {self.fit.held[name]}"
-            rows.append((name, f"{getattr(self.fit.constants, name):<10.4g} ({words})"))
-        fitted, predicted = self._failures("fitted"), self._failures("predicted")
-        runouts = int((self.uses == "fitted").sum() - fitted.sum())
-        rows.append(
-            ("error, fitted", f"{_describe(self.errors[fitted])}; {runouts} run-outs censored")
-        )
-        rows.append(("error, level left out", _describe(self.left_out_errors[fitted])))
-        ratios = np.array([test.R for test in self.tests])
-        for R in np.unique(ratios[predicted]):
-            rows.append(
-                (f"error, predicting R = {R:g}", _describe(self.errors[predicted & (ratios == R)]))
-            )
-        return rows
-
-    def table(self) -> Table:
-        """A row for each fatigue test."""
-        rows = []
-        for test, use, *errors in zip(
-            self.tests, self.uses, self.errors, self.left_out_errors, strict=True
-        ):
-            given = test.line, test.name, test.level, test.R, test.cycles, "yes" * test.runout
-            finite = (float(error) if np.isfinite(error) else None for error in errors)
-            rows.append((*given, str(use), float(test.cycles * 10 ** errors[0]), *finite))
-        tested = "line", "coupon", "stress, MPa", "R", "cycles", "run-out"
-        found = "use", "predicted cycles", "error, decades", "error with its level left out"
-        return Table((*tested, *found), rows)
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The tests, and the closed-form life at each R."""
-        ax = new_axes(ax, (7, 4.5))
-        for index, R in enumerate(sorted({test.R for test in self.tests})):
-            tests = [test for test in self.tests if test.R == R]
-            use = set(self.uses[[test.R == R for test in self.tests]])
-            sizes = [abs(test.level) for test in tests]
-            levels = np.sign(tests[0].level) * np.linspace(
-                0.75 * min(sizes), 1.25 * max(sizes), 300
-            )
-            coupons = Coupons.under(levels, np.full(300, tests[0].r), self.material, self.channel)
-            lives = coupons.life(self.fit.constants)
-            fitted = "fitted" in use
-            label = f"R = {R:g}, {'fitted' if fitted else 'predicted'}"
-            ax.plot(
-                np.where(lives > 0, lives, np.nan),
-                abs(levels),
-                "-" if fitted else "--",
-                color=f"C{index}",
-                label=label,
-            )
-            draw_tests(ax, tests, f"C{index}")
-        if unused := [t for t, use in zip(self.tests, self.uses, strict=True) if use == "left out"]:
-            points = np.array([(test.cycles, abs(test.level)) for test in unused]).T
-            ax.plot(*points, "o", color="grey", fillstyle="none", markersize=11, label="left out")
-        cycles = [test.cycles for test in self.tests]
-        finish_axes(ax, "stress")
-        if self.fit.undetermined:
-            ax.set_title(f"The tests do not determine {', '.join(self.fit.undetermined)}")
-        ax.set_xlim(min(cycles) / 10, max(cycles) * 10)
-        return ax
-
-    def _repr_html_(self) -> str:
-        return html_table(self.lines() + [("warning", warning) for warning in self.warnings])
 
 
 def calibrate(
@@ -152,88 +31,127 @@ def calibrate(
     decimal: str | None = None,
     R: float | None = None,
     magnitudes: bool = False,
+    where: Mapping[str, str | float] | None = None,
+    layup: str | None = None,
+    unique: bool = False,
+    moduli: bool = False,
+    ply_thickness: float | None = None,
+    in_situ: bool = True,
+    threshold: bool = True,
 ) -> Calibration:
     """Fit a channel's strengths and fatigue constants to tests of plain coupons.
 
     Args:
-        data: The table of tests: of 90° coupons for `inter_fibre`, of 0° coupons for `fibre`.
+        data: The table of tests. If it has several layups, those of the channel are taken.
         card: Gives every value that is not fitted.
-        channel: `inter_fibre` or `fibre`.
+        channel: `fibre` for 0° coupons, `inter_fibre` for 90°, or `shear` for ±45°.
         fit_R: Fit to these load ratios only, and predict the others.
-        columns: By role (max, min, stress, R, cycles, runout, failed, name), a column's name.
+        columns: By role (max, min, stress, R, cycles, runout, failed, name, modulus, thickness),
+            a column's name.
         decimal: The table's decimal mark, if it cannot be recognized.
         R: The load ratio of rows that give none.
         magnitudes: The table gives compression without its minus sign, so R tells the sign.
+        where: Take only the rows that have these values, by the name of their column.
+        layup: Take only the rows of this layup.
+        unique: Count rows that are equal in every cell once.
+        moduli: Take E1, E2 or G12 from the table's moduli.
+        ply_thickness: Of the ±45° coupons' plies in mm, if the table does not tell it.
+        in_situ: Those plies have in-situ strengths, as in a cohesive laminate.
+        threshold: Fit F_th. If false, the law has none, so that no stress gives an endless life.
     """
-    channel = channel.strip().lower().replace("-", "_")
-    if channel not in CHANNELS:
-        raise InputError(f"there is no channel '{channel}'. {suggest(channel, CHANNELS)}")
+    channel = channel.strip().lower().replace("-", "_").removeprefix("inter_fibre.")
+    if channel not in KINDS:
+        raise InputError(f"there is no channel '{channel}'. {suggest(channel, KINDS)}")
+    if ply_thickness is not None and not 0 < ply_thickness < math.inf:
+        raise InputError(f"the ply thickness must be above 0 mm, not {ply_thickness:g}")
+    if ply_thickness and not (channel == "shear" and in_situ):
+        raise InputError("the ply thickness is only for the in-situ strengths of the channel shear")
+    kind = KINDS[channel]
     path, base = Path(data), card if isinstance(card, Material) else Material.from_card(card)
-    table = read_tests(path, columns, decimal, R, magnitudes=magnitudes)
+    table = read_tests(
+        path,
+        columns,
+        decimal,
+        R,
+        magnitudes=magnitudes,
+        where=where,
+        layup=layup,
+        angle=kind.angle,
+        unique=unique,
+    )
     tests = table.lives
     if not tests:
-        raise InputError(f"{path} has no fatigue tests")
-    material, strengths = _with_strengths(base, channel, table.strengths)
+        raise InputError(f"{path} has no fatigue tests{table.taken and f' in {table.taken}'}")
+    thickness = (ply_thickness or table.ply_thickness) if channel == "shear" and in_situ else None
+    depth = angle_ply.crack_depth(table.layup, thickness) if thickness else None
+
+    material, basis = base, [("taken", table.taken)] if table.taken else []
+    if moduli:
+        material, words = _with_modulus(base, channel, table, path)
+        basis.append(("modulus", words))
+    material, strengths = with_strengths(material, channel, table.strengths, depth)
+    ply = angle_ply.embedded(material, depth)
+    if thickness:
+        words = f"R2t = {ply.R2t:.4g} and R12 = {ply.R12:.4g} MPa in the weakest block"
+        basis.append(("in situ", f"{words}, with plies of {thickness:.3g} mm"))
 
     level, r, cycles, runout = np.array(
         [(t.level, t.r, t.cycles, t.runout) for t in tests], float
     ).T
-    lives = Lives(Coupons.under(level, r, material, channel), np.log10(cycles), runout > 0)
+    lives = Lives(Coupons.under(level, r, ply, channel), np.log10(cycles), runout > 0)
     uses = _uses(tests, lives, np.ravel(fit_R).astype(float).tolist())
     fitted = uses == "fitted"
     if lives[fitted].runout.all():
         raise InputError(f"{path} has no failure below the static strength to fit to")
-    best = fit(lives[fitted], base.channel(channel))
+    start = base.inter_fibre.in_shear if channel == "shear" else base.channel(channel)
+    best = fit(lives[fitted], start, threshold=threshold)
     left_out = np.full(len(tests), np.nan)
-    left_out[fitted] = left_out_errors(lives[fitted], base.channel(channel), best)
+    left_out[fitted] = left_out_errors(lives[fitted], start, best)
 
     errors = lives.errors(best.constants)
-    record = f"{path.name}: {_describe(errors[fitted & ~lives.runout])}"
+    material = _with_law(material, channel, best, path, describe(errors[fitted & ~lives.runout]))
+    warnings = table.notes + of_lives(tests, uses, lives, material, channel)
+    warnings += of_constants(best, channel)
+    if channel == "shear":
+        warnings += of_shear(base, lives[fitted], lacks_thickness=in_situ and not thickness)
+    warnings += of_card(base, material, channel, table, moduli=moduli)
+    return Calibration(
+        material, channel, best, tests, uses, errors, left_out, strengths, warnings, ply, basis
+    )
+
+
+def _with_modulus(
+    card: Material, channel: str, table: CouponTests, path: Path
+) -> tuple[Material, str]:
+    if not table.moduli:
+        raise InputError(f"{path} gives no modulus. Name its column: --column modulus=NAME")
+    key, value = KINDS[channel].modulus, measured_modulus(card, channel, table.moduli)
+    words = f"{key} = {value:.0f} MPa, from the mean of {len(table.moduli)} coupons"
+    return Material.from_dict(card.to_dict() | {key: value}), words
+
+
+def _with_law(card: Material, channel: str, best: Fit, path: Path, error: str) -> Material:
+    """The card with the fitted constants, and with a record of where they come from."""
+    record = f"{path.name}: {error}"
     if best.undetermined:
         record += f"; they do not determine {', '.join(best.undetermined)}"
-    source = f"{channel} strengths and fatigue constants: {path.name}. All else: {base.name}"
-    # A cyclic step needs a rate in both channels, and a card from a data sheet has none.
-    untested = [name for name in CHANNELS if name != channel and base.channel(name).C is None]
-    material = Material.from_dict(
-        material.to_dict()
-        | {name: base.channel(name).to_dict() | {"C": 0.0} for name in untested}
-        | {
-            "name": f"{base.name} fitted to {path.stem}",
-            "source": f"{source} ({base.source})" if base.source else source,
-            channel: best.constants.to_dict()
-            | {"demonstration": not best.is_complete, "fitted_to": record},
-        }
+    law = best.constants.to_dict() | {"demonstration": not best.is_complete, "fitted_to": record}
+    values = card.to_dict()
+    for name in CHANNELS:  # a cyclic step needs a rate in both, and a data sheet has none
+        values[name].setdefault("C", 0.0)
+    if channel == "shear":
+        values["inter_fibre"]["shear"] = {key: law[key] for key in Shear.model_fields}
+    else:
+        values[channel] = law
+    source = f"{channel} strengths and fatigue constants: {path.name}."
+    if card.source and any(card.source.startswith(f"{name} strengths and") for name in KINDS):
+        source += f" {card.source}"  # of an earlier fit, which names the first card
+    else:
+        source += f" All else: {card.name}" + (f" ({card.source})" if card.source else "")
+    suffix = f" fitted to {path.stem}"
+    return Material.from_dict(
+        values | {"name": card.name.removesuffix(suffix) + suffix, "source": source}
     )
-    warnings = table.notes + _doubts(tests, uses, lives, material, channel)
-    warnings += _undetermined(best, channel)
-    warnings.append(
-        f"The moduli, toughnesses and other strengths are those of {base.name}, and not fitted."
-    )
-    warnings += [
-        f"The tests give {key} = {getattr(material, key):.4g} MPa, where {base.name} has "
-        f"{getattr(base, key):.4g}. Are they in MPa, and is {channel} their channel?"
-        for key in STRENGTHS[channel]
-        if not 1 / 8 < getattr(material, key) / getattr(base, key) < 8
-    ]
-    warnings += [
-        f"{base.name} has no fatigue constants for {name}, so this card has C = 0 there: that "
-        "channel never tires until you fit it too."
-        for name in untested
-    ]
-    return Calibration(material, channel, best, tests, uses, errors, left_out, strengths, warnings)
-
-
-def _with_strengths(
-    base: Material, channel: str, tests: list[CouponTest]
-) -> tuple[Material, list[str]]:
-    values, words = {}, []
-    for key, sign in zip(STRENGTHS[channel], (1, -1), strict=True):
-        if found := [sign * test.level for test in tests if sign * test.level > 0]:
-            values[key] = float(np.mean(found))
-            words.append(f"{key} = {values[key]:.4g} MPa, the mean of {len(found)} static tests")
-        else:
-            words.append(f"{key} = {getattr(base, key):.4g} MPa, held: no static test gives it")
-    return Material.from_dict(base.to_dict() | values), words
 
 
 def _uses(tests: list[CouponTest], lives: Lives, fit_R: Sequence[float]) -> np.ndarray:
@@ -245,61 +163,3 @@ def _uses(tests: list[CouponTest], lives: Lives, fit_R: Sequence[float]) -> np.n
         )
     uses = np.where([test.R in wanted for test in tests], "fitted", "predicted")
     return np.where(lives.coupons.larger_effort >= 1 - 1e-12, "left out", uses)
-
-
-def _doubts(
-    tests: list[CouponTest], uses: np.ndarray, lives: Lives, material: Material, channel: str
-) -> list[str]:
-    found = [
-        f"Line {test.line}{f' ({test.name})' if test.name else ''}: {abs(test.level):g} MPa is at or "
-        f"above the static strength, so its {shown(test.cycles)} cycles are left out."
-        for test, use in zip(tests, uses, strict=True)
-        if use == "left out"
-    ]
-    # The crack is driven by the solved extreme, so the bound is that of its mode.
-    modes = (STRENGTHS[channel][test.level < 0] for test in tests)
-    bound = np.array([brittle_effort(material, mode) for mode in modes])
-    coupons = lives.coupons
-    tough = (coupons.effort**2 < bound * coupons.larger_effort) & (uses != "left out")
-    for R in sorted({test.R for test, is_tough in zip(tests, tough, strict=True) if is_tough}):
-        sizes = [
-            abs(t.level) for t, is_tough in zip(tests, tough, strict=True) if is_tough and t.R == R
-        ]
-        found.append(
-            f"At R = {R:g}, in the paper's formulations, the solver's life will exceed the closed "
-            f"form's for the {len(sizes)} test(s) up to {max(sizes):g} MPa: with this Gc, ℓ and "
-            "modulus, the coupon does not break as soon as its latch opens."
-        )
-    return found
-
-
-def _undetermined(best: Fit, channel: str) -> list[str]:
-    """For each constant that the lives leave open: what was done, and which tests would settle it."""
-    found = []
-    for name in best.undetermined:
-        value = f"{getattr(best.constants, name):.4g}"
-        done = (
-            f"so it is held at {value} ({best.held[name]})"
-            if name in best.held
-            else f"and {value} is only its likeliest value"
-        )
-        found.append(f"The tests do not determine {name}, {done}. {_REMEDIES[name]}")
-    if not best.is_complete:
-        found.append(
-            f"So {channel} does not count as fitted: the card has demonstration = true there, and "
-            "cyclic runs will warn. Trust no life outside the stresses that were tested. The "
-            "intervals may be too narrow, as they can rest on the held values."
-        )
-    return found
-
-
-def _rms(errors: Floats) -> float:
-    return float(np.sqrt(np.mean(errors**2)))
-
-
-def _describe(errors: Floats) -> str:
-    finite = errors[np.isfinite(errors)]
-    words = [f"{_rms(finite):.3f} decades RMS over {len(finite)} failures"] if len(finite) else []
-    if endless := int(np.isinf(errors).sum()):
-        words.append(f"{endless} failure(s) predicted never to fail")
-    return ", and ".join(words) or "not available with one stress level"

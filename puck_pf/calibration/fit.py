@@ -40,12 +40,19 @@ class Fit:
         return not set(self.undetermined) & set(ESSENTIAL)
 
 
-def fit(lives: Lives, card: Channel) -> Fit:
-    """Fit what `lives`, of which at least one failed, can determine. `card` gives the rest."""
-    free, held = _within_reach(lives, FITTED)
+def fit(lives: Lives, card: Channel, *, threshold: bool = True) -> Fit:
+    """Fit what `lives`, of which at least one failed, can determine. `card` gives the rest.
+
+    Without a `threshold`, F_th is 0 by choice, and the lives need not determine it.
+    """
+    wanted = [name for name in FITTED if threshold or name != "F_th"]
+    free, held = _within_reach(lives, wanted)
     start = _start(lives, card)
     if "F_th" in held and start.F_th != card.F_th:
         held["F_th"] += "; set to 0, as coupons failed below the card's threshold"
+    if not threshold:
+        start = start.model_copy(update={"F_th": 0.0})
+        held["F_th"] = "the law was chosen to have no threshold"
     if "p" in held and card.p is None:
         held["p"] += "; the card has none, so this value is arbitrary"
     best = maximize(lives, start, free)
@@ -69,7 +76,7 @@ def fit(lives: Lives, card: Channel) -> Fit:
         best, origin = _hold(lives, best, name, card, intervals[name], free)
         held[name] = f"{_doubt(name, cause, intervals[cause])}; {origin}"
 
-    expected = FITTED if _ratios(lives) > 1 else ESSENTIAL
+    expected = [name for name in wanted if name in ESSENTIAL or _ratios(lives) > 1]
     undetermined = [name for name in expected if name in held or name in loose]
     held |= {"kappa_T": "a life cannot tell it from C", "a": "a life can hardly tell it from p"}
     return Fit(best.constants, intervals, held, best.scatter, undetermined)

@@ -1,34 +1,70 @@
-"""Plain coupons in closed form: loaded along the fibres for `fibre`, across for `inter_fibre`."""
+"""Plain coupons in closed form: 0° for `fibre`, 90° for `inter_fibre`, and ±45° for `shear`."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from puck_pf.calibration import angle_ply
 from puck_pf.case import Channel, Material
 from puck_pf.physics import Floats, fatigue, puck
 
-# The stress component that each channel's coupon carries, and its strengths.
-COMPONENT = {"fibre": 0, "inter_fibre": 1}
-STRENGTHS = {"fibre": ("R1t", "R1c"), "inter_fibre": ("R2t", "R2c")}
+
+class Kind(NamedTuple):
+    """A kind of coupon: its plies' angle, the card's channel that breaks, and what it measures."""
+
+    angle: float
+    channel: str
+    strengths: tuple[str, ...]
+    modulus: str
+
+
+KINDS = {
+    "fibre": Kind(0, "fibre", ("R1t", "R1c"), "E1"),
+    "inter_fibre": Kind(90, "inter_fibre", ("R2t", "R2c"), "E2"),
+    "shear": Kind(45, "inter_fibre", ("R12",), "G12"),
+}
+
+
+def _stresses(level: Floats, ply: Material, channel: str) -> Floats:
+    if channel == "shear":
+        return np.outer(level, angle_ply.ply_stress(ply))
+    return np.outer(level, [1, 0, 0] if channel == "fibre" else [0, 1, 0])
+
+
+def efforts(level: Floats, ply: Material, channel: str) -> Floats:
+    """Puck's effort in the plies of this channel's coupons, under each stress."""
+    return puck.effort(KINDS[channel].channel, _stresses(level, ply, channel), ply)
 
 
 @dataclass(frozen=True)
 class Coupons:
-    """Cycles between a stress and r times it, as the efforts of that stress and of its opposite."""
+    """Cycles between a stress and r times it, as the efforts of that stress and of its opposite.
+
+    Attributes:
+        share: The weight of the law that is fitted. It is under 1 in a ±45° coupon.
+        known_rate: What the other law adds to dκ/dN there, with its weight.
+    """
 
     effort: Floats
     opposite: Floats
     r: Floats
+    share: Floats
+    known_rate: Floats
 
     @classmethod
-    def under(cls, level: Floats, r: Floats, material: Material, channel: str) -> "Coupons":
-        stress = np.outer(level, np.eye(3)[COMPONENT[channel]])
-        return cls(
-            puck.effort(channel, stress, material), puck.effort(channel, -stress, material), r
-        )
+    def under(cls, level: Floats, r: Floats, ply: Material, channel: str) -> "Coupons":
+        both = efforts(level, ply, channel), efforts(-level, ply, channel)
+        alone = cls(*both, r, np.ones(len(r)), np.zeros(len(r)))
+        if channel != "shear":
+            return alone
+        stress = _stresses(level, ply, channel)
+        shares = puck.shear_share(stress, ply), puck.shear_share(-stress, ply)
+        share = fatigue.at_larger_effort(*both, r, shares)
+        return cls(*both, r, share, (1 - share) * alone.rate(ply.inter_fibre))
 
     def __getitem__(self, rows: np.ndarray) -> "Coupons":
-        return Coupons(self.effort[rows], self.opposite[rows], self.r[rows])
+        return Coupons(*(values[rows] for values in vars(self).values()))
 
     @property
     def larger_effort(self) -> Floats:
@@ -37,7 +73,11 @@ class Coupons:
     def driver(self, beta: float) -> Floats:
         return fatigue.driver(self.effort, self.opposite, self.r, beta, signed_reversal=True)
 
+    def rate(self, constants: Channel) -> Floats:
+        """dκ/dN, if the law that is fitted has these constants."""
+        own = fatigue.rate(self.driver(constants.beta_mean), constants)
+        return self.share * own + self.known_rate
+
     def life(self, constants: Channel) -> Floats:
         """The cycles until the latch opens; infinite below the threshold."""
-        rate = fatigue.rate(self.driver(constants.beta_mean), constants)
-        return fatigue.cycles_to_latch(self.larger_effort, rate, constants)
+        return fatigue.cycles_to_latch(self.larger_effort, self.rate(constants), constants)

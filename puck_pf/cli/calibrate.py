@@ -13,7 +13,8 @@ Columns = Annotated[
     typer.Option(
         "--column",
         metavar="ROLE=NAME",
-        help="Name a column of the tests. Roles: max, min, stress, R, cycles, runout, failed, name.",
+        help="Name a column of the tests. Roles: max, min, stress, R, cycles, runout, failed, "
+        "name, modulus, thickness.",
     ),
 ]
 Decimal = Annotated[str | None, typer.Option(help="The tests' decimal mark, if it is ambiguous.")]
@@ -23,6 +24,11 @@ Magnitudes = Annotated[
         "--magnitudes", help="The tests give compression without its minus sign; R tells the sign."
     ),
 ]
+Where = Annotated[
+    list[str] | None,
+    typer.Option("--where", metavar="COLUMN=VALUE", help="Take only the tests with this value."),
+]
+Layup = Annotated[str | None, typer.Option(help='Take only the tests of this layup: "[90]6".')]
 
 
 def calibrate(
@@ -34,7 +40,7 @@ def calibrate(
         Path, typer.Option("--output", "-o", metavar="CARD.toml", help="The new card.")
     ],
     channel: Annotated[
-        str, typer.Option(help="inter_fibre (90° coupons) or fibre (0°).")
+        str, typer.Option(help="inter_fibre (90° coupons), fibre (0°) or shear (±45°).")
     ] = "inter_fibre",
     fit_ratios: Annotated[
         list[float] | None, typer.Option("--fit-R", help="Fit to these R, and predict the others.")
@@ -43,9 +49,26 @@ def calibrate(
     columns: Columns = None,
     decimal: Decimal = None,
     magnitudes: Magnitudes = False,
+    where: Where = None,
+    layup: Layup = None,
+    unique: Annotated[
+        bool, typer.Option("--unique", help="Count rows that are equal in every cell once.")
+    ] = False,
+    moduli: Annotated[
+        bool, typer.Option("--moduli", help="Take E1, E2 or G12 from the tests' moduli.")
+    ] = False,
+    ply_thickness: Annotated[
+        float | None, typer.Option(help="Of the ±45° coupons' plies, mm [from the table].")
+    ] = None,
+    no_in_situ: Annotated[
+        bool, typer.Option("--no-in-situ", help="Fit shear for runs without in-situ strengths.")
+    ] = False,
+    no_threshold: Annotated[
+        bool, typer.Option("--no-threshold", help="Fit a law with F_th = 0: no life is endless.")
+    ] = False,
     overwrite: Overwrite = False,
 ) -> None:
-    """Fit a channel's fatigue constants to tests, and write a card."""
+    """Fit a channel's strengths and fatigue constants to tests, and write a card."""
     from puck_pf.calibration.calibrate import calibrate as fit
     from puck_pf.files.atomic import write_text
     from puck_pf.report.document import Picture, new_figure
@@ -69,6 +92,13 @@ def calibrate(
         decimal=decimal,
         R=ratio,
         magnitudes=magnitudes,
+        where=conditions(where),
+        layup=layup,
+        unique=unique,
+        moduli=moduli,
+        ply_thickness=ply_thickness,
+        in_situ=not no_in_situ,
+        threshold=not no_threshold,
     )
 
     lines = [f"{name:<28}{words}" for name, words in found.lines()]
@@ -88,6 +118,18 @@ def roles(columns: list[str] | None) -> dict[str, str]:
         if "=" not in column:
             raise InputError(f"--column {column}: write ROLE=NAME, as in cycles=Lastspiele")
     return {role.strip(): name for role, _, name in (c.partition("=") for c in columns or ())}
+
+
+def conditions(where: list[str] | None) -> dict[str, str]:
+    """By column, the value that `--where` asks for."""
+    found: dict[str, str] = {}
+    for condition in where or ():
+        name, equals, value = (part.strip() for part in condition.partition("="))
+        if not equals:
+            raise InputError(f"--where {condition}: write COLUMN=VALUE, as in material=UD-1")
+        if found.setdefault(name, value) != value:
+            raise InputError(f"--where {condition}: a row has only one {name}, so give one value")
+    return found
 
 
 COMMANDS = (calibrate,)

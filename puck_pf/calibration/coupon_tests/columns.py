@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from puck_pf.case.spectrum import CYCLES_COLUMN, R_COLUMN
 from puck_pf.errors import InputError
 from puck_pf.files.sheets import Sheet
-from puck_pf.files.tables import Table, find_table, widest_row, words_of
+from puck_pf.files.tables import Table, find_table, widest_row
 from puck_pf.files.units import unit_pattern
 
 # A name is words, a symbol, or both in either order, and then a unit: "Max. stress σ_max [MPa]".
@@ -43,7 +43,6 @@ _NO_COUNT = (
     r"(?i)revers|2 ?n_?f?\b|(?<![a-z])(log|lg|ln)(?![a-mo-z])|million|thousand|(kilo|mega|\b[km]) ?cyc"
     r"|10\^|10[³⁶]|\b1e\d|\b1000"
 )
-_SERIES = r"(material|lay ?up|laminate|orientation|((fib(re|er)|ply) )?angle)( name| deg| id)?"
 
 
 def find_tests(sheets: list[Sheet], named: Mapping[str, str] | None) -> Table:
@@ -79,16 +78,3 @@ def amplitude_column(table: Table) -> str | None:
     """The name of a stress column that holds amplitudes, which are extremes only at R = −1."""
     names = (table.name(role) for role in STRESSES if role in table.columns)
     return next((name for name in names if re.search(_AMPLITUDE, name)), None)
-
-
-def mixed_series(table: Table) -> list[str]:
-    """Warnings of columns which show that the rows are not all of one material and layup."""
-    found = []
-    for index, name in enumerate(table.header):
-        values = {str(row.cells[index]) for row in table.rows if index < len(row.cells)} - {""}
-        if len(values) > 1 and re.fullmatch(_SERIES, words_of(name)):
-            found.append(
-                f"The column '{name}' has {len(values)} different values, and all rows count as "
-                "one series. Keep only those of one material and layup."
-            )
-    return found

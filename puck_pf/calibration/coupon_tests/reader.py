@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,10 +13,11 @@ from puck_pf.calibration.coupon_tests.columns import (
     STRESSES,
     amplitude_column,
     find_tests,
-    mixed_series,
 )
+from puck_pf.calibration.coupon_tests.measurements import MEASURED, moduli, ply_thickness
 from puck_pf.calibration.coupon_tests.records import CouponTest, CouponTests
 from puck_pf.calibration.coupon_tests.runouts import STOPPED, ran_out, twins, unmarked_runouts
+from puck_pf.calibration.coupon_tests.series import drop_repeats, layups_of, mixed_series, pick
 from puck_pf.calibration.coupon_tests.stresses import Stresses, cycle, sign_strengths, static_sign
 from puck_pf.case.section import suggest
 from puck_pf.errors import InputError
@@ -38,6 +40,10 @@ def read_tests(
     R: float | None = None,
     *,
     magnitudes: bool = False,
+    where: Mapping[str, str | float] | None = None,
+    layup: str | None = None,
+    angle: float | None = None,
+    unique: bool = False,
 ) -> CouponTests:
     """Read a table of tests.
 
@@ -48,16 +54,37 @@ def read_tests(
         R: For rows that give neither R nor both stresses.
         magnitudes: The table gives compression without its minus sign. A row's largest stress is
             then the size of its cycle's larger extreme, which is compressive if |R| > 1.
+        where: Take only the rows that have these values, by the name of their column.
+        layup: Take only the rows of this layup.
+        angle: If there are several layups, take those whose plies all lie at ± this angle.
+        unique: Count rows that are equal in every cell once.
     """
-    for role in columns or {}:
-        if role not in COLUMNS:
-            raise InputError(f"a column cannot have the role '{role}'. {suggest(role, COLUMNS)}")
+    columns, roles = columns or {}, COLUMNS | MEASURED
+    for role in columns:
+        if role not in roles:
+            raise InputError(f"a column cannot have the role '{role}'. {suggest(role, roles)}")
     if decimal not in (None, ".", ","):
         raise InputError(f"decimal must be '.' or ',', not '{decimal}'")
     path = Path(path)
     with reading(path):
-        table = find_tests(read_sheets(path), columns)
-        return _tests(table, _numbers(table, decimal), R, magnitudes)
+        table = find_tests(read_sheets(path), {k: v for k, v in columns.items() if k in COLUMNS})
+        rows = len(table.rows)
+        conditions = pick(table, where or {}, layup, angle)
+        if unique and (repeats := drop_repeats(table)):
+            conditions.append(f"without {repeats} repeated row(s)")
+        taken = f"{len(table.rows)} of {rows} rows: {', '.join(conditions)}" if conditions else ""
+        tests = _tests(table, _numbers(table, decimal), R, magnitudes)
+        tests = replace(tests, taken=taken, layup=layups_of(table)[0])
+        try:
+            return replace(
+                tests,
+                moduli=moduli(table, columns, decimal),
+                ply_thickness=ply_thickness(table, columns, decimal),
+            )
+        except InputError as error:
+            if columns.keys() & MEASURED:
+                raise
+            return replace(tests, notes=[*tests.notes, f"No modulus or thickness is read: {error}"])
 
 
 def _numbers(table: Table, decimal: str | None) -> np.ndarray:

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
+
+from puck_pf.case.layup import Runs
 
 
 class CouponTest(NamedTuple):
@@ -26,11 +28,22 @@ class CouponTest(NamedTuple):
 
 @dataclass(frozen=True)
 class CouponTests:
-    """A file's static tests and its fatigue tests, and what to tell the user about it."""
+    """A file's static tests and its fatigue tests, and what to tell the user about it.
+
+    Attributes:
+        taken: Which rows these are, in words; empty if they are all that the table has.
+        moduli: Along the load, in MPa, of the coupons that give one.
+        ply_thickness: In mm, if the table tells it.
+        layup: That of the first row, as runs of (angle, count); empty if it gives none.
+    """
 
     strengths: list[CouponTest]
     lives: list[CouponTest]
     notes: list[str]
+    taken: str = ""
+    moduli: list[float] = field(default_factory=list)
+    ply_thickness: float | None = None
+    layup: Runs = field(default_factory=list)
 
 
 def lines_of(tests: Iterable[CouponTest]) -> str:

@@ -84,7 +84,7 @@ def twins(lives: list[CouponTest]) -> list[str]:
             lines.setdefault((test.cycles, test.R), []).append(test.line)
     return [
         f"Lines {' and '.join(map(str, same))} have the same life, {cycles:,.0f} cycles. Each counts; "
-        "if they are one test, remove the others."
+        "if they are one test, remove the others. --unique does so for rows that are equal."
         for (cycles, _), same in lines.items()
         if len(same) > 1
     ]

@@ -1,0 +1,44 @@
+"""The plies of a ±45° coupon, by lamination theory."""
+
+from itertools import groupby
+
+import numpy as np
+
+from puck_pf.case import Material
+from puck_pf.case.layup import Runs, direction
+from puck_pf.errors import InputError
+from puck_pf.physics import Floats
+from puck_pf.physics.elasticity import reduced_stiffness
+from puck_pf.physics.laminate import in_situ
+
+
+def ply_stress(material: Material) -> Floats:
+    """(σ1, σ2, τ12) under a unit stress on the coupon. G12 has no part in them."""
+    along, across = reduced_stiffness(material)[:2, :2].sum(axis=1)  # since ε1 = ε2
+    return np.array([along / (along + across), across / (along + across), 0.5])
+
+
+def shear_modulus(modulus: float, material: Material) -> float:
+    """The G12 at which the coupon has this modulus along its load."""
+    biaxial = float(reduced_stiffness(material)[:2, :2].sum())
+    if modulus >= biaxial:
+        raise InputError(
+            f"no ±45° coupon of this card has a modulus of {modulus:.0f} MPa: with its E1 and E2, "
+            f"the most is {biaxial:.0f}. Fit the 0° and 90° coupons first."
+        )
+    return 1 / (4 / modulus - 4 / biaxial)
+
+
+def crack_depth(layup: Runs, ply_thickness: float) -> float:
+    """The thickness that sets the in-situ strengths of the weakest block, with which a coupon breaks.
+
+    A block at a surface counts twice. With no layup given, the blocks are single plies.
+    """
+    groups = groupby(layup, lambda run: direction(run[0]))
+    blocks = [sum(count for _, count in runs) for _, runs in groups] or [1]
+    return ply_thickness * max(2 * blocks[0], 2 * blocks[-1], *blocks)
+
+
+def embedded(material: Material, depth: float | None) -> Material:
+    """The card with the in-situ strengths of this `crack_depth`, if there is one."""
+    return material if depth is None else in_situ(material, depth)

@@ -1,0 +1,141 @@
+"""Picking the rows of one series of tests from a table that holds several."""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+
+from puck_pf.case.layup import Runs, distinct_plies, parse_layup
+from puck_pf.case.section import suggest
+from puck_pf.errors import InputError
+from puck_pf.files.numbers import Cell
+from puck_pf.files.sheets import Row
+from puck_pf.files.tables import Table, words_of
+
+_LAYUP = r"(lay ?up|laminate|stacking( sequence)?|orientation|((fib(re|er)|ply) )?angle)"
+_LAYUP += "( name| deg| id)?"
+_SERIES = rf"material( name| id)?|{_LAYUP}"
+
+
+def cell_of(row: Row, index: int) -> Cell:
+    """A row's cell; empty if the row ends before it."""
+    return row.cells[index] if index < len(row.cells) else ""
+
+
+def column_named(table: Table, name: str) -> int:
+    """The place of the column that a user has named."""
+    for index, header in enumerate(table.header):
+        if words_of(header) == words_of(name):
+            return index
+    raise InputError(f"there is no column '{name}'. {suggest(name, table.header)}")
+
+
+def pick(
+    table: Table, where: Mapping[str, Cell], layup: str | None, angle: float | None
+) -> list[str]:
+    """Keep the rows that meet every condition, and return the conditions in words.
+
+    Args:
+        table: Loses its other rows.
+        where: By a column's name, the value that it must have.
+        layup: The value that the column of layups must have.
+        angle: Of several layups, keep those whose plies all lie at plus or minus this angle.
+    """
+    layups = _layup_column(table)
+    has_several = layups is not None and len(_values(table, layups)) > 1
+    conditions = [(column_named(table, name), value) for name, value in where.items()]
+    if layup is not None:
+        if layups is None:
+            raise InputError("it has no column 'layup'. Name the column: --where COLUMN=VALUE")
+        conditions.append((layups, layup))
+    for index, value in conditions:
+        _keep(table, index, [_text(value)], f"{table.header[index]} = {value}")
+    used = [index for index, _ in conditions]
+
+    if angle is not None and layups is not None and any(map(_plies, _values(table, layups))):
+        values = _values(table, layups)
+        kind = f"{'±' if angle % 90 else ''}{angle:g}° coupons"
+        fitting = [v for v in values if {abs(a) for a in distinct_plies(_plies(v))} == {angle}]
+        if has_several:
+            _keep(table, layups, fitting, f"the {kind} that this channel needs")
+            used.append(layups)
+        elif not fitting:
+            table.notes.append(
+                f"The layup is {values[0]}, but its rows count as {kind}. Is "
+                "this their channel? fibre takes 0°, inter_fibre 90°, and shear ±45°."
+            )
+        table.notes += [
+            f"The layup {value} has plies of one sign only, but counts as a ±45° laminate. An "
+            "off-axis ply has other stresses, and the fit does not hold for it."
+            for value in fitting
+            if angle == 45 and len(distinct_plies(_plies(value))) == 1
+        ]
+    return [f"{table.header[i]} = {' or '.join(_values(table, i))}" for i in dict.fromkeys(used)]
+
+
+def drop_repeats(table: Table) -> int:
+    """Keep the first of the rows that are equal in every cell, and return how many others went."""
+    firsts: dict[tuple[Cell, ...], Row] = {}
+    for row in table.rows:
+        firsts.setdefault(tuple(row.cells), row)
+    dropped, table.rows = len(table.rows) - len(firsts), list(firsts.values())
+    return dropped
+
+
+def layups_of(table: Table) -> list[Runs]:
+    """For each row, the plies of its layup; none if it gives none that can be read."""
+    index = _layup_column(table)
+    texts = ["" if index is None else _text(cell_of(row, index)) for row in table.rows]
+    # Without brackets, ±45 names the kind of laminate and not its plies.
+    return [_plies(text) if re.search(r"[\[(]", text) else [] for text in texts]
+
+
+def mixed_series(table: Table) -> list[str]:
+    """Warnings of columns which show that the rows are not all of one material and layup."""
+    return [
+        f"The column '{name}' has {len(values)} different values, and all rows count as one "
+        f'series. Keep only those of one material and layup, as with --where "{name}={values[0]}".'
+        for index, name in enumerate(table.header)
+        if re.fullmatch(_SERIES, words_of(name)) and len(values := _values(table, index)) > 1
+    ]
+
+
+def _keep(table: Table, index: int, values: list[str], wanted: str) -> None:
+    name, there = table.header[index], _values(table, index)
+    kept = {text for text in there if any(_is_same(text, value) for value in values)}
+    if not kept:
+        raise InputError(f"no row has {wanted}. The column '{name}' has {', '.join(there[:20])}")
+    if empty := [row.line for row in table.rows if cell_of(row, index) == ""]:
+        table.notes.append(
+            f"{len(empty)} row(s) from line {empty[0]} on have no '{name}', and were not taken."
+        )
+    table.rows = [row for row in table.rows if _text(cell_of(row, index)) in kept]
+
+
+def _is_same(text: str, other: str) -> bool:
+    """Equal but for case, or for the way in which a number or a layup is written."""
+    with suppress(ValueError):
+        if float(text) == float(other):
+            return True
+    return text.casefold() == other.casefold() or _plies(text) == _plies(other) != []
+
+
+def _layup_column(table: Table) -> int | None:
+    """Of the columns that are named like a layup, the first that can be read as one."""
+    named = [i for i, name in enumerate(table.header) if re.fullmatch(_LAYUP, words_of(name))]
+    readable = [i for i in named if any(map(_plies, _values(table, i)))]
+    return next(iter(readable or named), None)
+
+
+def _values(table: Table, index: int) -> list[str]:
+    return [text for text in dict.fromkeys(_text(cell_of(r, index)) for r in table.rows) if text]
+
+
+def _text(cell: Cell) -> str:
+    return cell.strip() if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def _plies(text: str) -> Runs:
+    try:
+        return parse_layup(text)
+    except ValueError:
+        return []

@@ -1,0 +1,145 @@
+"""A fitted card with its errors, as words, a table and a plot."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from puck_pf.calibration.coupon_tests import CouponTest
+from puck_pf.calibration.fit import FITTED, Fit
+from puck_pf.calibration.plain_coupon import Coupons
+from puck_pf.calibration.sn_plot import draw_tests, finish_axes
+from puck_pf.case import Material
+from puck_pf.case.section import html_table
+from puck_pf.physics import Floats
+from puck_pf.report.document import Table
+from puck_pf.results.plots import new_axes
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, repr=False)
+class Calibration:
+    """A fitted card, and how far to trust it. Errors are predicted less tested life, in decades.
+
+    Attributes:
+        material: The card, ready to run.
+        channel: The channel that was fitted.
+        fit: Its constants, their confidence intervals, and those that were held or undetermined.
+        tests: The fatigue tests.
+        uses: For each test: `fitted`, `predicted` or `left out`.
+        errors: For each test.
+        left_out_errors: For each fitted test, under a fit without its stress level.
+        strengths: Where each strength comes from, in words.
+        warnings: What a user of the card must know.
+        ply: The card as the coupons' plies have it: with in-situ strengths, if they have those.
+        basis: The rows that were taken, the modulus and the in-situ strengths, as names and words.
+    """
+
+    material: Material
+    channel: str
+    fit: Fit
+    tests: list[CouponTest]
+    uses: np.ndarray
+    errors: Floats
+    left_out_errors: Floats
+    strengths: list[str]
+    warnings: list[str]
+    ply: Material
+    basis: list[tuple[str, str]]
+
+    def _failures(self, use: str) -> np.ndarray:
+        return (self.uses == use) & ~np.array([test.runout for test in self.tests])
+
+    @property
+    def rms(self) -> float:
+        """The RMS error of the fitted failures."""
+        return _rms(self.errors[self._failures("fitted")])
+
+    def lines(self) -> list[tuple[str, str]]:
+        """The outcome, as names and words."""
+        rows = self.basis + [("strength", words) for words in self.strengths]
+        for name in (*FITTED, "kappa_T", "a"):
+            interval = self.fit.intervals.get(name)
+            words = (
+                f"95 % interval {interval[0]:.4g} to {interval[1]:.4g}"
+                if interval
+                else "no data to spare for an interval"
+            )
+            if name in self.fit.held:
+                words = f"held: {self.fit.held[name]}"
+            rows.append((name, f"{getattr(self.fit.constants, name):<10.4g} ({words})"))
+        fitted, predicted = self._failures("fitted"), self._failures("predicted")
+        runouts = int((self.uses == "fitted").sum() - fitted.sum())
+        rows.append(
+            ("error, fitted", f"{describe(self.errors[fitted])}; {runouts} run-outs censored")
+        )
+        rows.append(("error, level left out", describe(self.left_out_errors[fitted])))
+        ratios = np.array([test.R for test in self.tests])
+        for R in np.unique(ratios[predicted]):
+            rows.append(
+                (f"error, predicting R = {R:g}", describe(self.errors[predicted & (ratios == R)]))
+            )
+        return rows
+
+    def table(self) -> Table:
+        """A row for each fatigue test."""
+        rows = []
+        for test, use, *errors in zip(
+            self.tests, self.uses, self.errors, self.left_out_errors, strict=True
+        ):
+            given = test.line, test.name, test.level, test.R, test.cycles, "yes" * test.runout
+            finite = (float(error) if np.isfinite(error) else None for error in errors)
+            rows.append((*given, str(use), float(test.cycles * 10 ** errors[0]), *finite))
+        tested = "line", "coupon", "stress, MPa", "R", "cycles", "run-out"
+        found = "use", "predicted cycles", "error, decades", "error with its level left out"
+        return Table((*tested, *found), rows)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """The tests, and the closed-form life at each R."""
+        ax = new_axes(ax, (7, 4.5))
+        for index, R in enumerate(sorted({test.R for test in self.tests})):
+            tests = [test for test in self.tests if test.R == R]
+            use = set(self.uses[[test.R == R for test in self.tests]])
+            sizes = [abs(test.level) for test in tests]
+            levels = np.sign(tests[0].level) * np.linspace(
+                0.75 * min(sizes), 1.25 * max(sizes), 300
+            )
+            coupons = Coupons.under(levels, np.full(300, tests[0].r), self.ply, self.channel)
+            lives = coupons.life(self.fit.constants)
+            fitted = "fitted" in use
+            label = f"R = {R:g}, {'fitted' if fitted else 'predicted'}"
+            ax.plot(
+                np.where(lives > 0, lives, np.nan),
+                abs(levels),
+                "-" if fitted else "--",
+                color=f"C{index}",
+                label=label,
+            )
+            draw_tests(ax, tests, f"C{index}")
+        if unused := [t for t, use in zip(self.tests, self.uses, strict=True) if use == "left out"]:
+            points = np.array([(test.cycles, abs(test.level)) for test in unused]).T
+            ax.plot(*points, "o", color="grey", fillstyle="none", markersize=11, label="left out")
+        cycles = [test.cycles for test in self.tests]
+        finish_axes(ax, "stress")
+        if self.fit.undetermined:
+            ax.set_title(f"The tests do not determine {', '.join(self.fit.undetermined)}")
+        ax.set_xlim(min(cycles) / 10, max(cycles) * 10)
+        return ax
+
+    def _repr_html_(self) -> str:
+        return html_table(self.lines() + [("warning", warning) for warning in self.warnings])
+
+
+def _rms(errors: Floats) -> float:
+    return float(np.sqrt(np.mean(errors**2)))
+
+
+def describe(errors: Floats) -> str:
+    """Errors of life, in words."""
+    finite = errors[np.isfinite(errors)]
+    words = [f"{_rms(finite):.3f} decades RMS over {len(finite)} failures"] if len(finite) else []
+    if endless := int(np.isinf(errors).sum()):
+        words.append(f"{endless} failure(s) predicted never to fail")
+    return ", and ".join(words) or "not available with one stress level"
