@@ -121,6 +121,11 @@ class Case(Section):
     def warnings(self, idle: Collection[str] = ()) -> list[str]:
         """What a reader of this case's results must be told. `idle` channels had no part in them."""
         found = self.material.warnings() + self.specimen.warnings()
+        if len(self.specimen.plies) > 1 and not self.model.delamination:
+            found.append(
+                "All plies share one in-plane displacement: there is no bending, no delamination "
+                "and no crack closure."
+            )
         demonstration = [
             n for n in CHANNELS if self.material.channel(n).demonstration and n not in idle
         ]

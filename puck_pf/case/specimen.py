@@ -1,6 +1,7 @@
 """The specimen: its shape, its plies and its grips."""
 
 import math
+from itertools import groupby
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
@@ -14,6 +15,7 @@ from puck_pf.case.layup import (
     lost_count,
     parse_layup,
 )
+from puck_pf.case.material import Material
 from puck_pf.case.section import File, Section, one_of
 
 THINNEST_PLY, THICKEST_PLY, NARROWEST_COUPON = 0.03, 3, 4  # mm; past these, units are doubted
@@ -43,6 +45,15 @@ class Ply(NamedTuple):
 
     angle: float
     thickness: float
+
+
+class Block(NamedTuple):
+    """A run of plies of one card, direction and extent. None stands for the default of each."""
+
+    angle: float
+    thickness: float
+    card: Material | None = None
+    cells: str | None = None
 
 
 class Rollers(Section):
@@ -193,6 +204,13 @@ class Specimen(Section):
         return [Ply(angle, count * each) for angle, count in distinct_plies(self._runs()).items()]
 
     @property
+    def blocks(self) -> list[Block]:
+        """The stack from one face to the other."""
+        each = self.total_thickness / self.ply_count
+        runs = groupby(self._runs(), lambda run: direction(run[0]))
+        return [Block(angle, each * sum(count for _, count in same)) for angle, same in runs]
+
+    @property
     def axis(self) -> int:
         """The coordinate along which the load acts."""
         return 0 if self.direction == "x" else 1
@@ -240,11 +258,6 @@ class Specimen(Section):
         if self.kind == "cnt" and (self.notch or 0) < 3 * (self.element_size or 0.0):
             found.append(
                 "The slit is only two cells long, too few to concentrate stress as it would."
-            )
-        if len(self.plies) > 1:
-            found.append(
-                "All plies share one in-plane displacement: there is no bending, no delamination "
-                "and no crack closure."
             )
         if self.rollers and any(ply.angle % 90 for ply in self.plies):
             found.append(

@@ -27,6 +27,7 @@ class Setup(NamedTuple):
         grips: The supports and the load.
         element_size: h in the finer part of the mesh, which is where cracks are expected.
         width: The extent of the mesh across the load.
+        section: The gross section that a force is divided by, mm², if there is one.
         setting: What the formulation's warnings depend on.
     """
 
@@ -34,6 +35,7 @@ class Setup(NamedTuple):
     grips: Grips
     element_size: float
     width: float
+    section: float | None
     setting: Setting
 
 
@@ -75,5 +77,6 @@ def build_part(case: Case) -> Part:
     stack = build_stack(case, formulation, boundary, h)
     setting = setting_of(case.specimen, boundary, stack, grips, h)
     found = [*mesh.notes, *doubts(case.specimen, boundary, grips, h), *formulation.doubts(setting)]
-    setup = Setup(stack, grips, h, mesh.extent[1 - grips.axis], setting)
+    width = float(mesh.extent[1 - grips.axis])
+    setup = Setup(stack, grips, h, width, width * case.specimen.total_thickness, setting)
     return Part(mesh, setup, tuple(dict.fromkeys(found)))

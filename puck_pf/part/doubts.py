@@ -29,7 +29,7 @@ def setting_of(
     return Setting(
         materials=[lamina.material for lamina in stack.laminae],
         element_size=None if specimen.kind == "element" else element_size,
-        is_laminate=len(stack.laminae) > 1,
+        is_laminate=stack.is_laminate,
         is_notched=bool(is_notched or len(seed)),
         sharp_notch=sharp_notch,
     )

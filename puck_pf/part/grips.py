@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from puck_pf.case import Specimen
-from puck_pf.case.section import suggest
 from puck_pf.errors import InputError
-from puck_pf.meshes.plane_mesh import SIDES, Indices, PlaneMesh, connected
+from puck_pf.meshes.plane_mesh import Indices, PlaneMesh, connected
+from puck_pf.part.names import named_nodes
 
 
 class Grips(NamedTuple):
@@ -69,25 +69,6 @@ def find_grips(mesh: PlaneMesh, specimen: Specimen) -> Grips:
         along = np.intersect1d(nodes, np.union1d(held[axis], gripped))
         _check_held(mesh, nodes, along, np.intersect1d(nodes, held[across]), axis, len(pieces))
     return Grips(axis, fixed, loaded, (held[0], held[1]), 1.0 if gap > 0 else -1.0)
-
-
-def named_nodes(mesh: PlaneMesh, name: str, key: str) -> Indices:
-    """A set by its name, in any letter case unless that is ambiguous, or a side."""
-    wanted = name.strip()
-    matches = [known for known in mesh.sets if known == wanted] or [
-        known for known in mesh.sets if known.lower() == wanted.lower()
-    ]
-    if len(matches) == 1:
-        nodes = mesh.sets[matches[0]]
-    elif wanted.lower() in SIDES:
-        nodes = mesh.side(wanted.lower())
-    else:
-        raise InputError(
-            f"specimen.{key}: the mesh has no set '{name}'. {suggest(name, [*mesh.sets, *SIDES])}"
-        )
-    if not len(nodes):
-        raise InputError(f"specimen.{key}: the set '{name}' has no node that a cell uses")
-    return nodes
 
 
 def _pieces(mesh: PlaneMesh) -> list[Indices]:

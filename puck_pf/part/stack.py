@@ -1,15 +1,21 @@
 """The plies of a specimen, gathered into the groups that the solver gives fields to."""
 
+from collections import Counter
+from itertools import combinations
+from string import ascii_lowercase
 from typing import NamedTuple
 
 import numpy as np
 
 from puck_pf.case import Case, Material
+from puck_pf.errors import InputError
 from puck_pf.meshes.boundary import Boundary
 from puck_pf.meshes.plane_mesh import Indices, cross
-from puck_pf.part.grips import named_nodes
+from puck_pf.part.blocks import Blocks
+from puck_pf.part.names import named_nodes
 from puck_pf.physics import Floats
 from puck_pf.physics.formulation import Formulation
+from puck_pf.physics.laminate import Bond, in_situ
 
 ALONG_FIBRES = np.sin(np.radians(10.001))
 
@@ -20,11 +26,12 @@ class Lamina(NamedTuple):
     Attributes:
         name: What its fields' names end in.
         angle: Of its fibres, from the load axis.
-        material: Its card.
+        material: Its card, with the strengths that it has in this stack.
         directions: The unit vector along its fibres.
         thickness: Of all its plies together.
         lengths: ℓ of each channel.
         seed: The nodes that have a crack between the fibres before any load.
+        layer: Which displacement it follows. Unless plies may part, there is only one.
     """
 
     name: str
@@ -34,28 +41,129 @@ class Lamina(NamedTuple):
     thickness: Floats
     lengths: dict[str, float]
     seed: Indices
+    layer: int = 0
+
+
+class Contact(NamedTuple):
+    """Where two layers touch: their bond, and how often it occurs through the stack, by cell."""
+
+    name: str
+    layers: tuple[int, int]
+    bond: Bond
+    count: Floats
+
+
+class Splice(NamedTuple):
+    """The nodes at which one layer ends and goes on as another, so that the two move as one."""
+
+    layers: tuple[int, int]
+    nodes: Indices
 
 
 class Stack(NamedTuple):
-    """All the material of a part."""
+    """All the material of a part. It is a laminate if different plies lie on each other anywhere."""
 
     laminae: list[Lamina]
+    contacts: list[Contact]
+    splices: list[Splice]
+    is_laminate: bool
+
+    @property
+    def layers(self) -> int:
+        """How many displacements each node has."""
+        return 1 + max(lamina.layer for lamina in self.laminae)
 
 
 def build_stack(case: Case, formulation: Formulation, boundary: Boundary, h: float) -> Stack:
     """The specimen's plies, on the mesh that has this boundary."""
-    specimen, lengths = case.specimen, formulation.lengths(case.material, h)
+    specimen, model = case.specimen, case.model
+    stack = Blocks(specimen.blocks, case.material, boundary.mesh)
+    blocks, regions = stack.blocks, stack.regions
+    cards = [stack.card(index) for index in range(len(blocks))]
+    if model.in_situ:
+        depths = zip(cards, stack.crack_depths, strict=True)
+        cards = [card if depth == np.inf else in_situ(card, depth) for card, depth in depths]
+    parts = bool(model.delamination) and any(len(region.blocks) > 1 for region in regions)
+
+    kinds = [
+        (block.angle, cards[index], *((block.thickness, stack.extent(index)) if parts else ()))
+        for index, block in enumerate(blocks)
+    ]
+    distinct = list(dict.fromkeys(kinds))
+    if parts:
+        _check_layers(len(distinct), case.limits.layers)
+    lamina_of = [distinct.index(kind) for kind in kinds]
+    firsts = [lamina_of.index(number) for number in range(len(distinct))]
+    names = _names([blocks[first].angle for first in firsts])
+
     laminae = []
-    for angle, thickness in specimen.plies:
+    for number, first in enumerate(firsts):
+        angle, card = blocks[first].angle, cards[first]
         directions, seed = np.array([specimen.unit_vector(angle)]), np.empty(0, np.int64)
         if formulation.is_narrow:
             seed = _seed(boundary, directions, specimen.precrack)
-        laminae.append(
-            Lamina(
-                f"{angle:g}", angle, case.material, directions, np.array([thickness]), lengths, seed
-            )
+        thickness = stack.by_cell(
+            [sum(blocks[i].thickness for i in r.blocks if lamina_of[i] == number) for r in regions]
         )
-    return Stack(laminae)
+        lengths, layer = formulation.lengths(card, h), number if parts else 0
+        laminae.append(
+            Lamina(names[number], angle, card, directions, thickness, lengths, seed, layer)
+        )
+
+    is_laminate = any(len({lamina_of[i] for i in region.blocks}) > 1 for region in regions)
+    if not parts:
+        return Stack(laminae, [], [], is_laminate)
+    sides = [(stack.card(first), blocks[first].thickness) for first in firsts]
+    contacts = [
+        Contact(f"{names[a]}|{names[b]}", (a, b), Bond.between(sides[a], sides[b]), count)
+        for (a, b), count in stack.contacts(lamina_of).items()
+    ]
+    return Stack(laminae, contacts, _splices(stack, lamina_of), is_laminate)
+
+
+def _check_layers(layers: int, limit: int) -> None:
+    if layers > limit:
+        raise InputError(
+            f"the plies form {layers} kinds of block, which differ in card, direction, thickness or "
+            f"extent. Each needs a displacement of its own, and the limit is {limit}. Set "
+            "model.delamination = false to bond them, though notched strength then comes out too "
+            "high; or raise limits.layers, and see the memory that `puck-pf check` gives."
+        )
+
+
+def _names(angles: list[float]) -> list[str]:
+    """Each lamina's angle, and a letter if several have that angle: 45a, 45b."""
+    plain, seen = [f"{angle:g}" for angle in angles], Counter[str]()
+    names = []
+    for name in plain:
+        letters = ascii_lowercase[seen[name] % 26] * (1 + seen[name] // 26)
+        names.append(name + letters * (plain.count(name) > 1))
+        seen[name] += 1
+    return names
+
+
+def _splices(stack: Blocks, layer_of: list[int]) -> list[Splice]:
+    """A ply goes on across a region's border as one of its card and direction on the other side.
+
+    Where no ply goes on at all, the two stacks are butted together, and all of them are joined.
+    """
+    splices = []
+    for here, there in combinations(stack.regions, 2):
+        nodes = np.flatnonzero(stack.nodes(here) & stack.nodes(there))
+        ending = [index for index in here.blocks if index not in there.blocks]
+        starting = [index for index in there.blocks if index not in here.blocks]
+        pairs = []
+        for a in ending if len(nodes) else ():
+            like = stack.blocks[a].angle, stack.card(a)
+            alike = [b for b in starting if (stack.blocks[b].angle, stack.card(b)) == like]
+            if alike:
+                pairs.append((a, alike[0]))
+                starting.remove(alike[0])
+        if len(nodes) and not pairs and len(ending) == len(here.blocks):
+            pairs = [(a, b) for a in ending for b in starting]
+        layers = dict.fromkeys((layer_of[a], layer_of[b]) for a, b in pairs)
+        splices += [Splice(pair, nodes) for pair in layers]
+    return splices
 
 
 def _seed(boundary: Boundary, directions: Floats, precrack: str | None) -> Indices:

@@ -7,15 +7,32 @@ import numpy as np
 from puck_pf.case import Specimen
 from puck_pf.meshes.plane_mesh import connected
 from puck_pf.results.fields import Fields
+from puck_pf.results.history import State
 
-Mode = Literal["fibre", "inter_fibre", "none"]
+Mode = Literal["fibre", "inter_fibre", "delamination", "none"]
+MODES: dict[str | None, Mode] = {  # by the kind of channel
+    "fibre": "fibre",
+    "inter_fibre": "inter_fibre",
+    "interface": "delamination",
+}
 
 
-def governing_mode(max_phi_fibre: float, max_phi_inter_fibre: float, *, failed: bool) -> Mode:
-    """Broken fibres outrank a crack between them.
+def governing_mode(last: State, *, failed: bool, peak_mode: str | None = None) -> Mode:
+    """What limits the specimen. `peak_mode` is the channel that ended its last peak, if one has.
 
-    A uniform fibre crack sheds half the load at a φ of only 0.3, so in a specimen that has failed
-    any fibre crack counts. Failure always has a mechanism, however small its φ.
+    Fibres that break after a delamination has brought the force down decide nothing. Otherwise
+    they outrank all else, and delamination counts where it has taken more energy than the matrix.
+    """
+    mode = _ply_mode(last.max_phi_fibre, last.max_phi_inter_fibre, failed=failed)
+    parting, cracking = last.dissipated_energy_interface, last.dissipated_energy_inter_fibre
+    has_parted = (last.max_delamination or 0) > 0.1 and (parting or 0) > (cracking or 0)
+    return "delamination" if peak_mode == "interface" or (has_parted and mode != "fibre") else mode
+
+
+def _ply_mode(max_phi_fibre: float, max_phi_inter_fibre: float, *, failed: bool) -> Mode:
+    """A uniform fibre crack sheds half the load at a φ of only 0.3, so after failure any counts.
+
+    Failure always has a mechanism, however small its φ.
     """
     if max_phi_fibre > (0.1 if failed else 0.5):
         return "fibre"
@@ -32,7 +49,7 @@ def crack_angle(fields: Fields, mode: Mode, specimen: Specimen) -> float | None:
     None if there is no crack, or if the damage is uniform. The two arms at a notch are offset from
     each other, so that together they would give a wrong angle.
     """
-    if mode == "none":
+    if mode in ("none", "delamination"):
         return None
     plies = [fields[fields.key(f"phi_{mode}", ply.angle)] for ply in specimen.plies]
     phi, points = max(plies, key=np.max), fields.mesh.points

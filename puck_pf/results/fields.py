@@ -33,8 +33,8 @@ class Fields:
     def names(self) -> list[str]:
         return [*self.nodal, *self.cellwise]
 
-    def key(self, name: str, ply: float | None = None) -> str:
-        """The full name of a field, or of its part in the ply at the angle `ply`."""
+    def key(self, name: str, ply: float | str | None = None) -> str:
+        """The full name of a field, or of its part in the ply of that angle or name."""
         names = self.names
         key = name if ply is None or not any("@" in n for n in names) else ply_field(name, ply)
         if key in names:

@@ -41,8 +41,11 @@ class State:
     crack_length: float | None = None
     dissipated_energy_fibre: float | None = None
     dissipated_energy_inter_fibre: float | None = None
+    dissipated_energy_interface: float | None = None
     stored_energy: float | None = None
     external_work: float | None = None
+    max_delamination: float | None = None
+    delaminated_area: float | None = None
 
     @property
     def dissipated_energy(self) -> dict[str, float | None]:

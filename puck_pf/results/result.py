@@ -42,13 +42,13 @@ class Result:
             raise InputError("only rank 0 holds the fields of a mesh this large")
         return self._fields
 
-    def field(self, name: str, ply: float | None = None) -> Floats:
-        """A field's last values, by node or by cell. In a laminate, `ply` is a ply's angle."""
+    def field(self, name: str, ply: float | str | None = None) -> Floats:
+        """A field's last values, by node or by cell. In a laminate, `ply` is an angle or a name."""
         return self.fields[self._key(name, ply)]
 
-    def _key(self, name: str, ply: float | None) -> str:
+    def _key(self, name: str, ply: float | str | None) -> str:
         first, *others = (each.angle for each in self.case.specimen.plies)
-        if ply is not None and not others and direction(ply) != first:
+        if isinstance(ply, int | float) and not others and direction(ply) != first:
             raise InputError(f"there is no ply at {ply:g}°: the only one is at {first:g}°")
         return self.fields.key(name, ply)
 
@@ -89,7 +89,7 @@ class Result:
         self,
         name: str = "phi_inter_fibre",
         *,
-        ply: float | None = None,
+        ply: float | str | None = None,
         increment: int | None = None,
         plotter: Any = None,
         ax: "Axes | None" = None,
@@ -100,7 +100,7 @@ class Result:
 
         Args:
             name: One of `fields.names`.
-            ply: In a laminate, a ply's angle. Without it, φ is the greatest of all plies.
+            ply: In a laminate, a ply's angle or name. Without it, φ is the greatest of all plies.
             increment: One of the `stored_increments`, in place of the last state.
             plotter: A PyVista plotter to draw in, in place of a new one.
             ax: Draw in these axes, with matplotlib.
@@ -118,7 +118,7 @@ class Result:
         pictures.field(plotter, fields, key)
         return plotter
 
-    def animate(self, name: str = "phi_inter_fibre", ply: float | None = None) -> "FuncAnimation":
+    def animate(self, name: str = "phi_inter_fibre", ply: float | str | None = None) -> "FuncAnimation":
         """A field through the `stored_increments`, to `save` or to show with `to_jshtml`."""
         from puck_pf.results import plots
 

@@ -51,6 +51,15 @@ class Summary:
     dissipated_energy: dict[str, float | None] | None = None
     external_work: float | None = None
     crack_length: float | None = None
+    delaminated_area: float | None = None
+    first_fibre_failure_force: float | None = None
+    cycles_to_first_fibre_failure: float | None = None
+    first_drop_force: float | None = None
+    first_drop_mode: Mode | None = None
+    peak_stress: float | None = None
+    first_ply_failure_stress: float | None = None
+    first_drop_stress: float | None = None
+    interfaces: list[dict[str, Any]] | None = None
 
     def to_json(self) -> str:
         return json.dumps(asdict(self), indent=2, allow_nan=False) + "\n"

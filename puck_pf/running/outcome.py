@@ -5,7 +5,7 @@ from itertools import product
 from typing import TYPE_CHECKING
 
 from puck_pf.case.material import CHANNELS
-from puck_pf.results.crack import Mode, crack_angle, governing_mode
+from puck_pf.results.crack import MODES, Mode, crack_angle, governing_mode
 from puck_pf.results.fields import Fields
 from puck_pf.results.history import State
 from puck_pf.results.summary import Status, Summary
@@ -20,8 +20,7 @@ def warnings(run: "Simulation") -> list[str]:
     unused = [f"PETSc has not used solver.petsc.{key}." for key in run._solver.unused_options()]
     found = run._stepper.progress.warnings
     if run._states:
-        solver, failed = run._solver, run._stepper.progress.failure is not None
-        mode = _mode(run._states[-1], failed=failed)
+        solver, mode = run._solver, _mode(run, run._states[-1])
         found = found + solver.formulation.afterthoughts(solver.setup.setting, mode, run._crushed)
     told = [*run.case.warnings(_idle_channels(run)), *run._notes, *found, *unused]
     return list(dict.fromkeys(told))
@@ -35,7 +34,7 @@ def watch(run: "Simulation", readings: dict[Channel, Reading]) -> None:
     if progress.failure or any(words.startswith(opening) for words in progress.warnings):
         return  # the last snap decides nothing
     # A laminate's matrix may crack all over, which hardly bears on its strength.
-    kinds, h = CHANNELS[:1] if len(solver.plies) > 1 else CHANNELS, solver.domain.element_size
+    kinds, h = CHANNELS[:1] if solver.is_laminate else CHANNELS, solver.domain.element_size
     for ply, kind in product(solver.plies, kinds):
         size = readings[ply.channels[kind]].coarsest
         if size > max(2 * h, ply.lamina.lengths[kind] / 2):
@@ -54,12 +53,14 @@ def _idle_channels(run: "Simulation") -> list[str]:
     if not (run._states and run._stepper.progress.failure):
         return []
     last = run._states[-1]
-    others = [name for name in CHANNELS if name != _mode(last, failed=True)]
+    others = [name for name in CHANNELS if name != _mode(run, last)]
     return [name for name in others if not getattr(last, f"max_kappa_{name}")]
 
 
-def _mode(last: State, *, failed: bool) -> Mode:
-    return governing_mode(last.max_phi_fibre, last.max_phi_inter_fibre, failed=failed)
+def _mode(run: "Simulation", last: State) -> Mode:
+    progress = run._stepper.progress
+    peak_mode = progress.peak_mode if run._stepper.step.kind == "static" else None
+    return governing_mode(last, failed=progress.failure is not None, peak_mode=peak_mode)
 
 
 def _status(run: "Simulation") -> Status:
@@ -72,12 +73,16 @@ def _status(run: "Simulation") -> Status:
     return "completed" if run._stepper.step.kind == "static" else "runout"
 
 
-def summary(run: "Simulation", last: State, plies: list[dict], fields: Fields) -> Summary:
+def summary(run: "Simulation", last: State, plies: dict[str, list], fields: Fields) -> Summary:
     """On rank 0, from the present state, each lamina's figures, and the whole mesh's fields."""
     solver, progress = run._solver, run._stepper.progress
-    mode = _mode(last, failed=progress.failure is not None)
+    mode = _mode(run, last)
     reference = progress.reference_stiffness or solver.initial_stiffness
     cycled = any(run._programmes[: progress.step + 1])
+
+    def stress(force: float | None) -> float | None:
+        return force / solver.setup.section if force and solver.setup.section else None
+
     return Summary(
         status=_status(run),
         failure=progress.failure,
@@ -95,7 +100,7 @@ def summary(run: "Simulation", last: State, plies: list[dict], fields: Fields) -
         max_phi_inter_fibre=last.max_phi_inter_fibre,
         governing_mode=mode,
         crack_angle=crack_angle(fields, mode, run.case.specimen),
-        plies=plies,
+        plies=plies["plies"],
         cells=solver.domain.cell_count,
         ranks=run.comm.size,
         passes=solver.work.passes,
@@ -107,6 +112,15 @@ def summary(run: "Simulation", last: State, plies: list[dict], fields: Fields) -
         dissipated_energy=last.dissipated_energy,
         external_work=last.external_work,
         crack_length=last.crack_length,
+        delaminated_area=last.delaminated_area,
+        first_fibre_failure_force=progress.first_fibre_force,
+        cycles_to_first_fibre_failure=_whole(progress.cycles_to_first_fibre_failure),
+        first_drop_force=progress.first_drop_force,
+        first_drop_mode=MODES.get(progress.first_drop_mode),
+        peak_stress=stress(progress.peak_force),
+        first_ply_failure_stress=stress(progress.first_latch_force),
+        first_drop_stress=stress(progress.first_drop_force),
+        interfaces=plies["interfaces"],
     )
 
 

@@ -57,7 +57,7 @@ class Recorder:
         self._saved_at = time.monotonic()
 
     def _phi(self) -> np.ndarray:
-        return np.array([channel.damage for channel in self._simulation._solver.channels])
+        return np.concatenate([channel.damage for channel in self._simulation._solver.channels])
 
     def _is_worth_a_frame(self, state: State) -> bool:
         wanted, last = self._simulation.case.output.frames, self._last

@@ -1,5 +1,7 @@
 """Reading the solver's accepted state as rows and fields. All of it is collective."""
 
+import math
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -24,6 +26,10 @@ def state(stepper: Stepper, readings: dict[Channel, Reading], before: State | No
         figures[f"max_kappa_{kind}"] = max(reading.kappa for reading in own)
         figures[f"dissipated_energy_{kind}"] = sum(reading.dissipated for reading in own)
     lengths = [sum(readings[c].extent for c in ply.channels.values()) for ply in solver.plies]
+    bonds = [readings[interface] for interface in solver.interfaces]
+    figures["max_delamination"] = max((reading.damage for reading in bonds), default=0.0)
+    figures["delaminated_area"] = math.fsum(reading.extent for reading in bonds)
+    figures["dissipated_energy_interface"] = math.fsum(reading.dissipated for reading in bonds)
     U, force = float(progress.displacement), float(stepper.force)
     return State(
         step=progress.step + 1,
@@ -40,39 +46,74 @@ def state(stepper: Stepper, readings: dict[Channel, Reading], before: State | No
     )
 
 
-def plies(solver: StaggeredSolver) -> list[dict[str, Any]]:
-    """The summary's entry for each lamina."""
+def plies(solver: StaggeredSolver) -> dict[str, list[dict[str, Any]]]:
+    """The summary's entries for each lamina, and for each interface."""
     readings = solver.readings()
-    return [
+    laminae = [
         {"angle": ply.lamina.angle, "thickness": float(ply.lamina.thickness.max())}
         | {f"max_phi_{kind}": readings[channel].damage for kind, channel in ply.channels.items()}
+        | {"name": ply.lamina.name, "card": ply.lamina.material.name}
+        | {"R2t": ply.lamina.material.R2t, "R12": ply.lamina.material.R12}
         for ply in solver.plies
     ]
+    interfaces = [
+        {"name": each.contact.name, "count": int(each.contact.count.max())}
+        | {"max_delamination": readings[each].damage, "delaminated_area": readings[each].extent}
+        for each in solver.interfaces
+    ]
+    return {"plies": laminae, "interfaces": interfaces}
 
 
 def piece(stepper: Stepper, r: float | None) -> Piece:
     """This rank's fields. `r` is that of the present cycle, if there is one."""
     solver, U = stepper.solver, stepper.progress.displacement
-    domain, u, is_laminate = solver.domain, solver.displacement.u, len(solver.plies) > 1
-    nodal: dict[str, Floats] = {"displacement": U * u.x.array.reshape(-1, 2)}
-    cellwise: dict[str, Floats] = {}
+    domain, is_named = solver.domain, len(solver.plies) > 1
+    nodal, cellwise = _displacements(solver, U), {}
     for kind in CHANNELS:
-        nodal[f"phi_{kind}"] = np.max([ply.channels[kind].phi.x.array for ply in solver.plies], 0)
+        greatest = defaultdict(list)
+        for ply in solver.plies:
+            phi, names = ply.channels[kind].phi.x.array, {ply.lamina.angle, ply.lamina.name}
+            named = {ply_field(f"phi_{kind}", name) for name in names if is_named}
+            for key in (f"phi_{kind}", *sorted(named)):
+                greatest[key].append(phi)
+        nodal |= {key: np.max(fields, axis=0) for key, fields in greatest.items()}
 
     for ply in solver.plies:
-        stress, name = U * ply.degraded_stress(u), ply.lamina.name
-        own = dict(zip(("sigma_1", "sigma_2", "tau_12"), stress.T, strict=True))
-        for kind, channel in ply.channels.items():
-            cells = channel.cells
-            if is_laminate:
-                nodal[ply_field(f"phi_{kind}", name)] = channel.phi.x.array.copy()
-            own[f"effort_{kind}"] = cells.effort(U)
-            own[f"driver_{kind}"] = np.zeros(len(stress))
-            if r is not None:
-                own[f"driver_{kind}"] = cells.driver(U / cells.shielding(U, max(0.0, -r)), r)
-            own[f"chi_{kind}"] = cells.chi
-            own[f"kappa_{kind}"] = cells.trial.kappa
-            own[f"latch_{kind}"] = cells.trial.latch.astype(float)
-            own[f"history_{kind}"] = cells.trial.history
-        cellwise |= {ply_field(k, name) if is_laminate else k: v.copy() for k, v in own.items()}
+        own = dict(zip(("sigma_1", "sigma_2", "tau_12"), U * ply.degraded_stress().T, strict=True))
+        for channel in ply.channels.values():
+            own |= _cell_state(channel, U, r)
+        cellwise |= {ply_field(k, ply.lamina.name) if is_named else k: v for k, v in own.items()}
+    if solver.interfaces:
+        cellwise["delamination"] = np.max([each.damage for each in solver.interfaces], axis=0)
+    for each in solver.interfaces:
+        own = {"delamination": each.damage} | _cell_state(each, U, r)
+        cellwise |= {ply_field(key, each.contact.name): values for key, values in own.items()}
+    cellwise = {key: values.copy() for key, values in cellwise.items()}
     return Piece(Fields(domain.local, nodal, cellwise), domain.node_ids, domain.cell_ids)
+
+
+def _displacements(solver: StaggeredSolver, U: float) -> dict[str, Floats]:
+    """Each layer's, and their mean through the thickness."""
+    u, domain = U * solver.layers.values, solver.domain
+    if u.shape[1] == 1:
+        return {"displacement": u[:, 0]}
+    weights = np.zeros(u.shape[:2])
+    for ply in solver.plies:
+        covered = np.zeros(len(u), bool)
+        covered[domain.local.cells[ply.cells]] = True
+        weights[domain.shared(covered), ply.lamina.layer] = ply.lamina.thickness.max()
+    mean = np.einsum("nl,nli->ni", weights, u) / weights.sum(axis=1, keepdims=True)
+    return {"displacement": mean} | {
+        ply_field("displacement", ply.lamina.name): u[:, ply.lamina.layer] for ply in solver.plies
+    }
+
+
+def _cell_state(channel: Channel, U: float, r: float | None) -> dict[str, Floats]:
+    cells = channel.cells
+    driver = np.zeros(len(cells.chi))
+    if r is not None:
+        driver = cells.driver(U / cells.shielding(U, max(0.0, -r)), r)
+    fields = {"effort": cells.effort(U), "driver": driver, "chi": cells.chi}
+    fields |= {"kappa": cells.trial.kappa, "latch": cells.trial.latch.astype(float)}
+    fields["history"] = cells.trial.history
+    return {f"{name}_{channel.kind}": values for name, values in fields.items()}

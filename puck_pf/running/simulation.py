@@ -10,6 +10,7 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from puck_pf.case import Case
+from puck_pf.case.material import CHANNELS
 from puck_pf.case.spectrum import read_programme
 from puck_pf.errors import ConvergenceError, InputError
 from puck_pf.parallel import abort_on_bug, from_root, on_root, world
@@ -122,7 +123,7 @@ class Simulation:
     def first_latch_force(self, sign: float = 1.0) -> float:
         """The force in tension (+1) or compression (−1) at which the next latch would open."""
         with self._solving():
-            return sign * self._solver.latch_limit(sign, 0.0) * self._solver.stiffness
+            return sign * self._solver.latch_limit(sign, 0.0, *CHANNELS) * self._solver.stiffness
 
     @property
     def history(self) -> History:

@@ -74,10 +74,7 @@ class Band:
     def surround(self, marked: NDArray[np.bool_]) -> None:
         """Make the band the marked nodes and a margin around them."""
         domain = self._domain
-        marked = domain.shared(marked)
-        for _ in range(MARGIN):
-            marked[domain.local.cells[domain.cells_at(marked)]] = True
-            marked = domain.shared(marked)
+        marked = domain.grown(marked, MARGIN)
         self._inside = marked[: domain.owned]
         if not np.array_equal(cells := domain.cells_at(marked), self._cells):
             self._bind(cells)

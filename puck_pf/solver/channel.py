@@ -42,10 +42,12 @@ class Channel(ABC):
     Attributes:
         kind: `fibre`, `inter_fibre` or `interface`.
         cells: Its latch, history and fatigue, on arrays.
+        dissipated: The energy that its accepted damage has taken in each cell, N mm.
     """
 
     kind: str
     cells: CellState
+    dissipated: Floats
     _domain: Domain
 
     def start(self) -> None:  # noqa: B027
@@ -79,7 +81,7 @@ class Channel(ABC):
     @property
     @abstractmethod
     def damage(self) -> Floats:
-        """By node, between 0 and 1, beyond any seed."""
+        """By node or by cell, between 0 and 1, beyond any seed."""
 
     @abstractmethod
     def elastic_limit(self, sign: float, reversal: float) -> float:

@@ -5,16 +5,18 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
-from dolfinx import fem
 from petsc4py import PETSc
 
-from puck_pf.case import Solver
 from puck_pf.errors import ConvergenceError
 from puck_pf.part import Setup
-from puck_pf.solver.domain import Domain
-from puck_pf.solver.minimizer import CHOLESKY, Minimizer, Quadratic, Work
+from puck_pf.solver.constraints import Constraints
+from puck_pf.solver.interface import Interface
+from puck_pf.solver.layers import Layers
+from puck_pf.solver.minimizer import CHOLESKY, Minimizer, Quadratic
+from puck_pf.solver.phase_field import Context
 from puck_pf.solver.ply import Ply
 from puck_pf.solver.stiffness import Stiffness
+from puck_pf.solver.tied_layers import TiedLayers
 from puck_pf.solver.warm_start import WarmStart
 
 STRESS_ERROR = 0.3  # allowed, as a share of the tolerance on φ
@@ -34,43 +36,56 @@ class Displacement:
     """u for a unit grip displacement, and the secant stiffness that goes with it."""
 
     def __init__(
-        self, domain: Domain, plies: Sequence[Ply], setup: Setup, settings: Solver, work: Work
+        self,
+        layers: Layers,
+        plies: Sequence[Ply],
+        interfaces: Sequence[Interface],
+        setup: Setup,
+        context: Context,
     ) -> None:
-        self._domain, self._settings, self._work, self._width = domain, settings, work, setup.width
-        self.u = fem.Function(domain.vectors)
-        self.stiffness = 0.0
-        self._matrix = Stiffness(domain, plies, setup.grips, settings)
+        domain, _, settings, self._work = context
+        self._domain, self._settings, self._width = domain, settings, setup.width
+        self._layers, self.stiffness = layers, 0.0
+        self._constraints = constraints = Constraints(domain, layers, plies, setup)
+        self._matrix = Stiffness(domain, layers, plies, interfaces, constraints, settings)
         self._direct = settings.linear_solver == "direct"
         ours = {"snes_type": "ksponly", **(_DIRECT if self._direct else _ITERATIVE)}
         ours |= _CG if settings.reuse or not self._direct else {"ksp_type": "preonly"}
         self._problem = Quadratic(self._matrix.A)
-        self.minimizer = Minimizer("displacement", self._problem, ours, settings.petsc.displacement)
+        theirs = settings.petsc.displacement
+        self.minimizer = Minimizer("displacement", self._problem, ours, theirs)
+        self._tied: TiedLayers | None = None
+        if interfaces and self._direct and settings.reuse and not theirs:
+            tied = self._tied = TiedLayers(self._matrix.A, domain, layers, interfaces, constraints)
+            self.minimizer.customize = tied.take_over
         self._snapshot: Any = None  # the matrix as it was when last factorized
         self._warm_start = WarmStart(self._problem, settings.reuse)
         self._atol = 0.0
         self._iterations: list[int] = []  # of each solve since the preconditioner was made
 
     def solve(self, moved: float = 0.0) -> None:
-        """Find `u` and `stiffness` for the plies' present damage.
+        """Find the layers' displacement and the `stiffness` for the plies' present damage.
 
         While that damage has just `moved` far, and will again, a rougher answer serves as well.
         """
         self._tolerance = max(self._settings.pass_tolerance, min(moved, 0.1))
-        problem, owned = self._problem, 2 * self._domain.owned
+        problem, u = self._problem, self._layers.u[0].x
         # u = lift + x: the lift moves the loaded nodes alone, and x is zero in the grips.
-        lift, free = self._matrix.lift, self._matrix.free
+        free = self._constraints.free.ravel()
+        owned = len(free)
+        lift = self._constraints.lift[0].x.array[:owned]
         self._matrix.assemble()
         forces = self._matrix.lift_forces()
         problem.r.array[:] = forces * free
-        problem.x.array[:] = self.u.x.array[:owned] * free
+        problem.x.array[:] = u.array[:owned] * free
 
         with self._warm_start.guess():
             self._minimize()
 
-        self.u.x.array[:owned] = problem.x.array_r + lift
-        self.u.x.scatter_forward()
+        u.array[:owned] = problem.x.array_r + lift
+        u.scatter_forward()
         # K = u·Au, twice the energy: its error is of second order in that of u.
-        twice_energy = forces @ self.u.x.array[:owned] + problem.x.array_r @ problem.gradient()
+        twice_energy = forces @ u.array[:owned] + problem.x.array_r @ problem.gradient()
         self.stiffness = float(self._domain.sum(np.array([twice_energy]))[0])
         if not 0 < self.stiffness < np.inf:
             raise ConvergenceError(f"the displacement solve gave a stiffness of {self.stiffness}")
@@ -99,7 +114,9 @@ class Displacement:
     def _renew_preconditioner(self) -> None:
         """PETSc factorizes when this copy of the matrix changes, and keeps its symbolic factor."""
         A = self._problem.A
-        if self._snapshot is None:
+        if self._tied:
+            self._tied.renew()
+        elif self._snapshot is None:
             self._snapshot = A.copy()
             if not self._direct:
                 self._snapshot.setNearNullSpace(self._rigid_body_modes())
@@ -128,5 +145,6 @@ class Displacement:
 
     def _rigid_body_modes(self) -> Any:
         coordinates = self._problem.x.duplicate()
-        coordinates.array[:] = self._domain.local.points[: self._domain.owned].ravel()
+        points = self._domain.local.points[: self._domain.owned]
+        coordinates.array[:] = np.repeat(points, self._layers.shape[1], axis=0).ravel()
         return PETSc.NullSpace().createRigidBody(coordinates)

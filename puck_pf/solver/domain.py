@@ -106,6 +106,14 @@ class Domain:
         self._marks.scatter_forward()
         return self._marks.array > 0
 
+    def grown(self, marked: NDArray[np.bool_], rings: int) -> NDArray[np.bool_]:
+        """The nodes that any rank has marked, and that many rings of nodes around them."""
+        marked = self.shared(marked.copy())
+        for _ in range(rings):
+            marked[self.local.cells[self.cells_at(marked)]] = True
+            marked = self.shared(marked)
+        return marked
+
     def max(self, values: Floats | float) -> float:
         """The greatest of non-negative values on all ranks."""
         return self.comm.allreduce(float(np.max(values, initial=0)), MPI.MAX)

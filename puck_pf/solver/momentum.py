@@ -24,10 +24,10 @@ class Momentum:
 
     def push(self) -> None:
         """Move each channel on from where its solve has just left it."""
-        owned, solved = self._domain.owned, [channel.damage for channel in self._channels]
+        solved = [channel.damage for channel in self._channels]
         moves = [new - old for new, old in zip(solved, self._solved, strict=True)]
         figures = [
-            ((new - pushed)[:owned] @ move[:owned], np.abs(move).max(initial=0))
+            ((new - pushed) @ move, np.abs(move).max(initial=0))
             for new, pushed, move in zip(solved, self._pushed, moves, strict=True)
         ]
         ranks = np.array(self._domain.comm.allgather(figures))

@@ -57,7 +57,7 @@ class PhaseField(Channel):
         }
         self.stiffness_values = {"phi_f" if kind == "fibre" else "phi_if": self.phi}
         self.minimizers: tuple[Minimizer, ...] = ()
-        self._surface, self._dissipated = np.zeros((2, len(domain.cells)))
+        self._surface, self.dissipated = np.zeros((2, len(domain.cells)))
         self._seed_length = 0.0
 
     @staticmethod
@@ -84,7 +84,7 @@ class PhaseField(Channel):
         if len(moved):
             surface = self._crack_surface(moved)[moved]
             price = (toughness * self._thickness)[moved]
-            self._dissipated[moved] += price * (surface - self._surface[moved])
+            self.dissipated[moved] += price * (surface - self._surface[moved])
             self._surface[moved] = surface
         self.cells.accept()
         self._accepted.x.array[:] = self.phi.x.array
@@ -110,7 +110,7 @@ class PhaseField(Channel):
             self.cells.chi.min(initial=1),
             self.cells.trial.kappa.max(initial=0),
             self._domain.sizes[self._domain.cells_at(self.damage > 0.5)].max(initial=0),
-            self._dissipated.sum(),
+            self.dissipated.sum(),
             self._crack_length() - self._seed_length,
         )
 
@@ -132,14 +132,14 @@ class PhaseField(Channel):
         return float(np.abs(across).sum() / 4)
 
     def arrays(self) -> tuple[Arrays, Arrays]:
-        return {"phi": self.phi.x.array}, self.cells.arrays() | {"dissipated": self._dissipated}
+        return {"phi": self.phi.x.array}, self.cells.arrays() | {"dissipated": self.dissipated}
 
     def restore(self, arrays: Arrays) -> None:
         self.cells.restore(arrays)
         self.phi.x.array[:] = arrays["phi"]
         self.accept()
         # Format 1 kept no dissipation. Then all the cracks count at their present toughness.
-        self._dissipated = arrays.get("dissipated", self._dissipated)
+        self.dissipated = arrays.get("dissipated", self.dissipated)
 
     def unused_options(self) -> set[str] | None:
         unused = [minimizer.unused for minimizer in self.minimizers]

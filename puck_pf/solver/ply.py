@@ -16,6 +16,7 @@ from puck_pf.physics.elasticity import reduced_stiffness
 from puck_pf.physics.formulation import Formulation
 from puck_pf.solver import kernels as k
 from puck_pf.solver.cohesive_field import CohesiveField
+from puck_pf.solver.layers import Layers
 from puck_pf.solver.paper_field import PaperField
 from puck_pf.solver.phase_field import Context, PhaseField
 
@@ -72,8 +73,10 @@ class Ply:
         damage: Those that its channels change.
     """
 
-    def __init__(self, lamina: Lamina, formulation: Formulation, context: Context) -> None:
-        self.lamina, self._domain = lamina, context.domain
+    def __init__(
+        self, lamina: Lamina, formulation: Formulation, layers: Layers, context: Context
+    ) -> None:
+        self.lamina, self._domain, self._layers = lamina, context.domain, layers
         domain, field = context.domain, _FIELDS[formulation.forms]
         self.kernels = on_each(domain.comm, lambda: _elastic_kernels(field))
         self._state = formulation.ply_state(lamina.material, lamina.lengths, len(domain.cells))
@@ -94,24 +97,23 @@ class Ply:
             for channel in self.channels.values()
             for name, value in channel.stiffness_values.items()
         }
-        spaces = [domain.triples, domain.vectors]
+        spaces = [domain.triples, layers.spaces[lamina.layer]]
         self._strain_integral = petsc.assemble_matrix(
             self.kernels.strain.bind(spaces, self.cells, self.values)
         )
         self._strain_integral.assemble()
-        self._u, self._strain = self._strain_integral.createVecs()
+        self._strain = self._strain_integral.createVecLeft()
 
-    def follow(self, u: fem.Function) -> None:
+    def follow(self) -> None:
         """Hand the channels the cells' mean strain of a new unit solve."""
-        self._u.array[:] = u.x.array[: 2 * self._domain.owned]
-        self._strain_integral.mult(self._u, self._strain)
+        self._strain_integral.mult(self._layers.vector, self._strain)
         strain = self._strain.array_r.reshape(-1, 3) / self._domain.areas[:, None]
         strain = np.asfortranarray(strain)  # the channels read it by component
         self._state.follow(strain, lambda kind: self.channels[kind].mean_phi())
 
-    def degraded_stress(self, u: fem.Function) -> Floats:
+    def degraded_stress(self) -> Floats:
         """The cells' mean (σ1, σ2, τ12)."""
         domain = self._domain
-        values = self.values | self.damage | {"u": u}
+        values = self.values | self.damage | {"u": self._layers.u[self.lamina.layer]}
         form = self.kernels.stress.bind([domain.triples], self.cells, values)
         return fem.assemble_vector(form).array.reshape(-1, 3) / domain.areas[:, None]

@@ -13,6 +13,8 @@ from puck_pf.physics.loading import Cycles, Load
 from puck_pf.solver.channel import Arrays, Channel, Reading
 from puck_pf.solver.displacement import Displacement
 from puck_pf.solver.domain import Domain
+from puck_pf.solver.interface import Interface
+from puck_pf.solver.layers import Layers
 from puck_pf.solver.minimizer import Work
 from puck_pf.solver.momentum import Momentum
 from puck_pf.solver.phase_field import Context
@@ -39,13 +41,18 @@ class StaggeredSolver:
         self._settings, self.work = settings, Work()
         self.before_pass: Callable[[], None] = lambda: None
         context = Context(domain, formulation.model, settings, self.work)
-        self.plies = [Ply(lamina, formulation, context) for lamina in setup.stack.laminae]
+        stack = setup.stack
+        self.layers = layers = Layers(domain, stack.layers)
+        self.plies = [Ply(lamina, formulation, layers, context) for lamina in stack.laminae]
+        self.interfaces = [Interface(contact, domain, layers) for contact in stack.contacts]
         self.channels: list[Channel] = [c for ply in self.plies for c in ply.channels.values()]
-        self.displacement = Displacement(domain, self.plies, setup, settings, self.work)
+        self.channels += self.interfaces
+        self.is_laminate = stack.is_laminate
+        self.displacement = Displacement(layers, self.plies, self.interfaces, setup, context)
         # A narrow crack that is driven far past its toughness smears out. So while a single ply
         # snaps, its channels see only as much of the load as keeps the crack running.
         self._has_momentum = formulation.is_narrow and settings.reuse
-        self._eases_snaps = formulation.is_narrow and len(self.plies) == 1
+        self._eases_snaps = formulation.is_narrow and not stack.is_laminate
         self.initial_stiffness = 0.0  # until `start`
         self.accept()
 
@@ -74,7 +81,9 @@ class StaggeredSolver:
 
     def _follow(self) -> None:
         for ply in self.plies:
-            ply.follow(self.displacement.u)
+            ply.follow()
+        for interface in self.interfaces:
+            interface.follow()
 
     def equilibrate(self, load: Load, stop_below: float = 0.0) -> bool:
         """Make passes at `load` until no φ moves, and return True.
@@ -120,17 +129,18 @@ class StaggeredSolver:
     def accept(self) -> None:
         for channel in self.channels:
             channel.accept()
-        self._accepted = self.displacement.u.x.array.copy(), self.stiffness
+        self._accepted = self.layers.values.copy(), self.stiffness
 
     def revert(self) -> None:
         for channel in self.channels:
             channel.revert()
-        self.displacement.u.x.array[:], self.displacement.stiffness = self._accepted
+        self.layers.values[:], self.displacement.stiffness = self._accepted
         self._follow()
 
     def arrays(self) -> tuple[Arrays, Arrays]:
         """This rank's accepted state, by node and by cell, for a checkpoint."""
-        groups: tuple[Arrays, Arrays] = {"u": self.displacement.u.x.array.reshape(-1, 2)}, {}
+        nodes, layers, _ = self.layers.shape
+        groups: tuple[Arrays, Arrays] = {"u": self.layers.values.reshape(nodes, 2 * layers)}, {}
         for index, channel in enumerate(self.channels):
             for group, arrays in zip(groups, channel.arrays(), strict=True):
                 group |= {f"{name}_{index}": array for name, array in arrays.items()}
@@ -142,7 +152,7 @@ class StaggeredSolver:
             channel.start()
             names = (key.rpartition("_") for key in arrays)
             channel.restore({n: arrays[f"{n}_{i}"] for n, _, i in names if i == str(index)})
-        self._accepted = arrays["u"].ravel(), stiffness
+        self._accepted = arrays["u"].reshape(self.layers.shape), stiffness
         self.initial_stiffness = initial_stiffness
         self.revert()
 
@@ -165,9 +175,9 @@ class StaggeredSolver:
         change, total = self.domain.sum(sums)
         return change / total if change else 0.0
 
-    def latch_limit(self, sign: float, reversal: float, kind: str | None = None) -> float:
-        """The |U| at which the next latch opens, of any channel or of one kind."""
-        return self.domain.min(min(c.cells.latch_limit(sign, reversal) for c in self._of(kind)))
+    def latch_limit(self, sign: float, reversal: float, *kinds: str) -> float:
+        """The |U| at which the next latch opens, of any channel or of these kinds."""
+        return self.domain.min(min(c.cells.latch_limit(sign, reversal) for c in self._of(kinds)))
 
     def elastic_limit(self, sign: float, reversal: float) -> float:
         """The |U| up to which no damage moves."""
@@ -193,12 +203,18 @@ class StaggeredSolver:
         unused["phase_field"] = set.intersection(*fields) if fields else set()
         return [f"{name}.{key}" for name, keys in unused.items() for key in sorted(keys)]
 
-    def has_open_latch(self, kind: str | None = None) -> bool:
-        return self.domain.any(any(c.cells.trial.latch.any() for c in self._of(kind)))
+    def has_open_latch(self, *kinds: str) -> bool:
+        return self.domain.any(any(c.cells.trial.latch.any() for c in self._of(kinds)))
 
-    def max_phi(self, kind: str | None = None) -> float:
-        """The greatest damage beyond any seed, of any channel or of one kind."""
-        return self.domain.max(max((c.damage.max(initial=0) for c in self._of(kind)), default=0))
+    def max_phi(self, *kinds: str) -> float:
+        """The greatest damage beyond any seed, of any channel or of these kinds."""
+        return self.domain.max(max((c.damage.max(initial=0) for c in self._of(kinds)), default=0))
+
+    def dissipated(self) -> dict[str, float]:
+        """The energy that the accepted damage has taken, N mm, by the kind of channel."""
+        kinds = list(dict.fromkeys(channel.kind for channel in self.channels))
+        own = [sum(channel.dissipated.sum() for channel in self._of((kind,))) for kind in kinds]
+        return dict(zip(kinds, self.domain.sum(np.array(own, float)).tolist(), strict=True))
 
     def readings(self) -> dict[Channel, Reading]:
         """Each channel's figures, over all ranks."""
@@ -208,5 +224,5 @@ class StaggeredSolver:
         rows = np.column_stack(joined).tolist()
         return {channel: Reading(*row) for channel, row in zip(self.channels, rows, strict=True)}
 
-    def _of(self, kind: str | None) -> list[Channel]:
-        return [channel for channel in self.channels if kind in (None, channel.kind)]
+    def _of(self, kinds: tuple[str, ...]) -> list[Channel]:
+        return [channel for channel in self.channels if channel.kind in kinds or not kinds]

@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 
 import numpy as np
-from dolfinx import fem, la
-from dolfinx.fem import petsc
+from dolfinx import cpp, fem, la
+from petsc4py import PETSc
 
 from puck_pf.case import Solver
-from puck_pf.part.grips import Grips
 from puck_pf.physics import Floats
+from puck_pf.solver.constraints import Constraints
 from puck_pf.solver.domain import Domain
+from puck_pf.solver.interface import Interface
+from puck_pf.solver.layers import Layers
 from puck_pf.solver.ply import Ply
 
 DAMAGE_ERROR = 0.05  # what the matrix may lag behind 1 − φ, as a share of the tolerance on φ
@@ -22,8 +24,8 @@ class _PlyTerm:
     of their large terms. So both read these copies, which follow the ply's fields in steps.
     """
 
-    def __init__(self, ply: Ply, domain: Domain) -> None:
-        self.ply, self._domain = ply, domain
+    def __init__(self, ply: Ply, domain: Domain, layers: Layers) -> None:
+        self.ply, self._domain, self.space = ply, domain, layers.spaces[ply.lamina.layer]
         self._fields = {n: f for n, f in ply.damage.items() if isinstance(f, fem.Function)}
         self.values = ply.values | ply.damage | {"stale": domain.constant(0)}
         self.values |= {f"{name}_assembled": value for name, value in ply.damage.items()}
@@ -32,7 +34,7 @@ class _PlyTerm:
 
     def change(self, tolerance: float | None) -> fem.Form:
         """The form of what the matrix lacks; with no `tolerance`, of the ply's whole share."""
-        domain, V = self._domain, self._domain.vectors
+        domain, V = self._domain, self.space
         moved = np.full(len(domain.cells), tolerance is None)
         for name, field in self._fields.items():
             now, copy = field.x.array, self.values[name].x.array
@@ -50,51 +52,68 @@ class _PlyTerm:
 
 
 class Stiffness:
-    """The matrix A of the free unknowns, with 1 on the diagonal of the gripped ones.
-
-    Attributes:
-        free: Whether each of this rank's unknowns is free.
-        lift: The displacement for U = 1 of the gripped unknowns, and 0 elsewhere.
-    """
+    """The matrix A of the free unknowns, with 1 on the diagonal of the others."""
 
     def __init__(
-        self, domain: Domain, plies: Sequence[Ply], grips: Grips, settings: Solver
+        self,
+        domain: Domain,
+        layers: Layers,
+        plies: Sequence[Ply],
+        interfaces: Sequence[Interface],
+        constraints: Constraints,
+        settings: Solver,
     ) -> None:
-        self._domain, self._settings = domain, settings
-        V = domain.vectors
-        pulled = 2 * domain.local_nodes(grips.loaded) + grips.axis
-        dofs = [2 * domain.local_nodes(nodes) + axis for axis, nodes in enumerate(grips.held)]
-        dofs[grips.axis] = np.union1d(dofs[grips.axis], pulled)
-        self._bcs = [fem.dirichletbc(0.0, dofs[axis], V.sub(axis)) for axis in (0, 1)]
-        lift = fem.Function(V)
-        lift.x.array[pulled] = grips.sense
-        self.lift = lift.x.array[: 2 * domain.owned]
-        self.free = ~np.isin(np.arange(2 * domain.owned), np.concatenate(dofs))
-
-        self._terms = [_PlyTerm(ply, domain) for ply in plies]
-        at_grip = domain.cells_at(lift.x.array[grips.axis :: 2] != 0)
+        self._domain, self._settings, self._constraints = domain, settings, constraints
+        self._terms = [_PlyTerm(ply, domain, layers) for ply in plies]
+        self._springs = {interface: np.zeros(domain.owned) for interface in interfaces}
+        lift = constraints.lift
+        at_grip = domain.cells_at(lift[0].x.array.reshape(layers.shape).any(axis=(1, 2)))
         self._lift_forces = [
-            term.ply.kernels.forces.bind([V], at_grip, term.values | {"u": lift})
+            term.ply.kernels.forces.bind(
+                [term.space], at_grip, term.values | {"u": lift[term.ply.lamina.layer]}
+            )
             for term in self._terms
         ]
-        self._forces = fem.Function(V).x
-        first = self._terms[0]
-        self.A = petsc.create_matrix(
-            first.ply.kernels.change.bind([V, V], domain.cells, first.values)
-        )
+        self._forces = layers.functions()[0].x
+
+        forms = [
+            term.ply.kernels.change.bind([term.space] * 2, domain.cells, term.values)
+            for term in {term.ply.lamina.layer: term for term in self._terms}.values()
+        ]
+        pattern = fem.create_sparsity_pattern(forms[0])
+        for form in forms[1:]:
+            fem.build_sparsity_pattern(pattern, form)
+        pattern.finalize()
+        self.A = cpp.la.petsc.create_matrix(domain.comm, pattern, "aij")
+        self._ties = constraints.matrix(self.A, [each.contact.layers for each in interfaces])
         self._is_assembled = False
 
     def assemble(self) -> None:
         """Add the change in the cells whose damage has moved, or start afresh."""
-        afresh = not (self._is_assembled and self._settings.reuse)
-        tolerance = None if afresh else DAMAGE_ERROR * self._settings.pass_tolerance
+        A, afresh = self.A, not (self._is_assembled and self._settings.reuse)
+        tolerance = DAMAGE_ERROR * self._settings.pass_tolerance
         if afresh:
-            self.A.zeroEntries()
+            A.zeroEntries()
         for term in self._terms:
-            petsc.assemble_matrix(self.A, term.change(tolerance), self._bcs)
-            # DOLFINx has just inserted the grips' diagonal. Without this, PETSc would refuse the
-            # next ply's sums, and DOLFINx would not say so.
-            self.A.assemble()
+            form = term.change(None if afresh else tolerance)
+            bcs = [bc._cpp_object for bc in self._constraints.bcs[term.ply.lamina.layer]]
+            # The public function would also close the assembly, for each ply, and that is slow.
+            data = fem.pack_constants(form), fem.pack_coefficients(form)
+            cpp.fem.petsc.assemble_matrix(A, form._cpp_object, *data, bcs, False)
+        if afresh:
+            A.assemble()
+            structure = PETSc.Mat.Structure
+            known = structure.SUBSET_NONZERO_PATTERN if self._is_assembled else structure.DIFFERENT
+            A.axpy(1.0, self._ties, known)
+        for interface, assembled in self._springs.items():
+            assembled *= not afresh
+            change = (springs := interface.springs) - assembled
+            change[np.abs(change) <= tolerance * springs] = 0
+            if change.any():
+                ends, matrices = self._constraints.springs(interface.contact.layers, change)
+                A.setValuesRCV(ends, ends, matrices, PETSc.InsertMode.ADD_VALUES)
+                assembled += change
+        A.assemble()
         self._is_assembled = True
 
     def lift_forces(self) -> Floats:
@@ -103,4 +122,4 @@ class Stiffness:
         for form in self._lift_forces:
             fem.assemble_vector(self._forces.array, form)
         self._forces.scatter_reverse(la.InsertMode.add)
-        return self._forces.array[: 2 * self._domain.owned]
+        return self._forces.array[: self._constraints.free.size]

@@ -26,6 +26,12 @@ class Progress:
     peak_force: float | None = None
     displacement_at_peak: float | None = None
     first_latch_force: float | None = None
+    first_fibre_force: float | None = None
+    first_drop_force: float | None = None
+    first_drop_mode: str | None = None
+    peak_mode: str | None = None  # what brought the force down from `ramp_peak`, once it has
+    spent_at_peak: dict[str, float] = field(default_factory=dict)  # by the kind of channel, N mm
+    cycles_to_first_fibre_failure: float | None = None
     cycles_to_first_latch: float | None = None
     reference_stiffness: float | None = None  # when cycling began
     whole_fibre_stiffness: float | None = None  # the last at which no fibre crack had begun

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Iterator
 
+from puck_pf.case.material import CHANNELS
 from puck_pf.physics.loading import Load
 from puck_pf.stepping.progress import ONSET
 from puck_pf.stepping.stepper import Stepper
 
 JUST_BELOW = 1 - 1e-7  # stops short of the latch that sets the elastic limit
 FORCE_GAP = 0.05  # of the tolerance: a gap to the target force that is closed without a solve
+FIRST_DROP, DROPPED = 0.05, 0.5  # of the peak: the fall that is a first drop, and a failure
 SOFTENING_STRIDE = 5  # tolerances: the longest while a crack runs, whose wake must keep its damage
 
 
@@ -55,14 +57,10 @@ def _load(stepper: Stepper, target: Load) -> None:
         progress.stride = tolerance
         return _accept(stepper, at(min(JUST_BELOW * limit, goal)))
 
-    first_latch, scale = None, max(start, 0.01 * progress.reach)
-    if (
-        not solver.has_open_latch()
-        and (latch := solver.latch_limit(sign, target.reversal)) < math.inf
-    ):
-        # In a reversed cycle, the smaller extreme may be the one that opens it.
-        is_ours = solver.latch_limit(sign, 0.0) <= latch
-        first_latch = K * latch * (1.0 if is_ours else target.reversal)
+    scale = max(start, 0.01 * progress.reach)
+    first_latch, first_fibre = (_next_latch(stepper, target, *k) for k in (CHANNELS, ["fibre"]))
+    if first_latch and not solver.has_open_latch():
+        latch = solver.latch_limit(sign, target.reversal)
         if latch > limit:  # a seed grows from no load, which gives the stride no scale
             scale = max(scale, latch)
     scale, stride = scale or goal, max(progress.stride, tolerance)
@@ -72,7 +70,10 @@ def _load(stepper: Stepper, target: Load) -> None:
         # within the tolerance of a force that was reached: that is what locates the peak.
         bounded = K * size <= (1 + tolerance) * progress.ramp_peak
         may_reject = not (fixed or bounded or stride <= tolerance)
-        converged = stepper.attempt(at(size), K / (1 + tolerance) if may_reject else 0.0)
+        if may_reject:
+            converged = stepper.attempt(at(size), K / (1 + tolerance))
+        else:
+            converged = _attempt_until_dropped(stepper, at(size))
         if converged or (converged is not None and not may_reject):
             break
         if converged is not None:
@@ -80,28 +81,64 @@ def _load(stepper: Stepper, target: Load) -> None:
             stride = max(tolerance, (size - start) / scale / 2.5)
 
     softening = 1 - solver.stiffness / K
+    snapped = softening > FIRST_DROP
     growth = 2.0 if softening < tolerance / 4 or bounded else 1.0
     longest = solver.formulation.longest_stride if softening < tolerance else SOFTENING_STRIDE
     progress.stride = min(stride * growth, longest * tolerance)
-    if first_latch and solver.has_open_latch():
-        progress.first_latch_force = first_latch
+    if first_latch and solver.has_open_latch(*CHANNELS):
+        progress.first_latch_force = min(first_latch, K * size)
+    if first_fibre and solver.has_open_latch("fibre"):
+        progress.first_fibre_force = min(first_fibre, K * (start if snapped else size))
     return _accept(stepper, at(size))
 
 
-def _accept(stepper: Stepper, load: Load) -> None:
+def _next_latch(stepper: Stepper, target: Load, *kinds: str) -> float | None:
+    """The force at which the first latch of these kinds would open; None if one is open."""
+    solver, sign = stepper.solver, math.copysign(1, target.level)
+    if solver.has_open_latch(*kinds):
+        return None
+    latch = solver.latch_limit(sign, target.reversal, *kinds)
+    # In a reversed cycle, the smaller extreme may be the one that opens it.
+    is_ours = solver.latch_limit(sign, 0.0, *kinds) <= latch
+    return solver.stiffness * latch * (1.0 if is_ours else target.reversal)
+
+
+def _attempt_until_dropped(stepper: Stepper, load: Load) -> bool | None:
+    """A laminate's last snap is long and decides nothing, so leave it once the failure is sure."""
     solver = stepper.solver
-    dropped = abs(solver.stiffness * load.level) < stepper.progress.ramp_peak / 2
-    if dropped and len(solver.plies) > 1:  # a laminate can shed load by matrix cracks, and recover
-        dropped = solver.max_phi("fibre") > ONSET
-    stepper.accept(load, load_dropped=dropped)
+    if solver.is_laminate and solver.formulation.is_narrow and stepper.stops_at_failure:
+        converged = stepper.attempt(load, DROPPED * stepper.progress.ramp_peak / abs(load.level))
+        if converged is not False or _has_dropped(stepper, load):
+            return converged
+    return stepper.attempt(load, 0.0)
+
+
+def _has_dropped(stepper: Stepper, load: Load) -> bool:
+    solver = stepper.solver
+    dropped = abs(solver.stiffness * load.level) < DROPPED * stepper.progress.ramp_peak
+    # A laminate can shed load by matrix cracks, and recover.
+    return dropped and (not solver.is_laminate or solver.max_phi("fibre") > ONSET)
+
+
+def _accept(stepper: Stepper, load: Load) -> None:
+    stepper.accept(load, load_dropped=_has_dropped(stepper, load))
     _note_peak(stepper)
+    progress = stepper.progress
+    has_fallen = abs(stepper.force) < (1 - FIRST_DROP) * progress.ramp_peak
+    if progress.peak_mode is None and (has_fallen or stepper.solver.is_broken):
+        now, before = stepper.solver.dissipated(), progress.spent_at_peak
+        progress.peak_mode = max(now, key=lambda kind: now[kind] - before.get(kind, 0))
+        if progress.first_drop_force is None and progress.ramp_peak:
+            progress.first_drop_force = progress.ramp_peak
+            progress.first_drop_mode = progress.peak_mode
 
 
 def _note_peak(stepper: Stepper) -> None:
     progress = stepper.progress
     # A broken state was stopped in the middle of its snap, and is no equilibrium.
     if abs(stepper.force) > progress.ramp_peak and not stepper.solver.is_broken:
-        progress.ramp_peak = abs(stepper.force)
+        progress.ramp_peak, progress.peak_mode = abs(stepper.force), None
+        progress.spent_at_peak = stepper.solver.dissipated()
         if stepper.step.kind == "static":
             progress.peak_force = progress.ramp_peak
             progress.displacement_at_peak = progress.displacement

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from puck_pf.case import Solver, Step
+from puck_pf.case.material import CHANNELS
 from puck_pf.errors import ConvergenceError
 from puck_pf.physics.loading import Load
 from puck_pf.solver.staggered import StaggeredSolver
@@ -28,10 +29,13 @@ class Stepper:
         return self.solver.stiffness * self.progress.displacement
 
     @property
-    def must_stop(self) -> bool:
+    def stops_at_failure(self) -> bool:
         """Whether failure ends the present step. Under force it always does."""
-        stops = self.step.stop_at_failure or self.step.control == "force"
-        return stops and self.progress.failure is not None
+        return self.step.stop_at_failure or self.step.control == "force"
+
+    @property
+    def must_stop(self) -> bool:
+        return self.stops_at_failure and self.progress.failure is not None
 
     @property
     def failure_stiffness(self) -> float:
@@ -43,7 +47,7 @@ class Stepper:
         step, progress = self.step, self.progress
         if step.kind == "static" or progress.reference_stiffness is None:
             return 0.0
-        if step.states_failure_stiffness or len(self.solver.plies) == 1:
+        if step.states_failure_stiffness or not self.solver.is_laminate:
             return step.failure_stiffness_ratio * progress.reference_stiffness
         if step.control == "force" or self.solver.max_phi("fibre") <= ONSET:
             return 0.0
@@ -77,8 +81,11 @@ class Stepper:
         progress.reach = max(progress.reach, abs(progress.displacement))
         if cyclic and progress.cycles_to_onset is None and solver.max_phi() > ONSET:
             progress.cycles_to_onset = progress.cycle
-        if cyclic and progress.cycles_to_first_latch is None and solver.has_open_latch():
+        if cyclic and progress.cycles_to_first_latch is None and solver.has_open_latch(*CHANNELS):
             progress.cycles_to_first_latch = progress.cycle
+        is_first = progress.cycles_to_first_fibre_failure is None
+        if cyclic and is_first and solver.has_open_latch("fibre"):
+            progress.cycles_to_first_fibre_failure = progress.cycle
         if solver.max_phi("fibre") <= ONSET:
             progress.whole_fibre_stiffness = solver.stiffness
         if progress.failure is None:

@@ -1,0 +1,100 @@
+"""A stack as blocks: runs of plies that are alike. Which of them lie where, and which touch."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from puck_pf.case import Material
+from puck_pf.case.specimen import Block
+from puck_pf.meshes.plane_mesh import Indices, PlaneMesh
+from puck_pf.part.names import named_cells
+from puck_pf.physics import Floats
+
+
+class Region(NamedTuple):
+    """The cells that have the same blocks, and those blocks' indices from one face to the other."""
+
+    cells: Indices
+    blocks: list[int]
+
+
+@dataclass(frozen=True)
+class Blocks:
+    """A specimen's blocks, on its mesh. `default` is the card of those that name none."""
+
+    blocks: Sequence[Block]
+    default: Material
+    mesh: PlaneMesh
+
+    def card(self, index: int) -> Material:
+        return self.blocks[index].card or self.default
+
+    @cached_property
+    def regions(self) -> list[Region]:
+        """One region, unless some blocks cover only a part of the mesh."""
+        count = len(self.mesh.cells)
+        names = list(dict.fromkeys(block.cells for block in self.blocks))
+        covers = np.zeros((count, len(names)), bool)
+        for column, name in enumerate(names):
+            covers[named_cells(self.mesh, name, "ply.cells") if name else slice(None), column] = True
+        if covers.all():
+            return [Region(np.arange(count), list(range(len(self.blocks))))]
+        patterns, labels = np.unique(covers, axis=0, return_inverse=True)
+        columns = [names.index(block.cells) for block in self.blocks]
+        return [
+            Region(np.flatnonzero(labels.ravel() == label), np.flatnonzero(row[columns]).tolist())
+            for label, row in enumerate(patterns)
+        ]
+
+    def extent(self, index: int) -> tuple[bool, ...]:
+        """Whether a block lies in each region."""
+        return tuple(index in region.blocks for region in self.regions)
+
+    def by_cell(self, values: Sequence[float]) -> Floats:
+        """Each region's value on its cells, or one row if there is one region."""
+        if len(values) == 1:
+            return np.array(values, float)
+        spread = np.zeros(len(self.mesh.cells))
+        for region, value in zip(self.regions, values, strict=True):
+            spread[region.cells] = value
+        return spread
+
+    def nodes(self, region: Region) -> NDArray[np.bool_]:
+        """Whether each node belongs to a cell of the region."""
+        return np.isin(np.arange(len(self.mesh.points)), self.mesh.cells[region.cells])
+
+    @cached_property
+    def crack_depths(self) -> list[float]:
+        """How deep a crack in each block can grow before other fibres stop it, at the worst.
+
+        That is the thickness of all its neighbours of one direction; twice that at a surface; and
+        without end where nothing else lies on them.
+        """
+        depths = [0.0] * len(self.blocks)
+        for region in self.regions:
+            runs = [list(r) for _, r in groupby(region.blocks, lambda i: self.blocks[i].angle)]
+            for place, run in enumerate(runs):
+                factor = np.inf if len(runs) == 1 else 2 if place in (0, len(runs) - 1) else 1
+                depth = factor * sum(self.blocks[index].thickness for index in run)
+                for index in run:
+                    depths[index] = max(depths[index], depth)
+        return depths
+
+    def contacts(self, layer_of: Sequence[int]) -> dict[tuple[int, int], Floats]:
+        """For each pair of layers that touch, how often they do in each cell."""
+        counts = [
+            Counter(
+                (min(pair), max(pair))
+                for pair in pairwise(layer_of[index] for index in region.blocks)
+                if pair[0] != pair[1]
+            )
+            for region in self.regions
+        ]
+        pairs = dict.fromkeys(pair for count in counts for pair in count)
+        return {pair: self.by_cell([count[pair] for count in counts]) for pair in pairs}

@@ -1,0 +1,137 @@
+"""The interface between two layers: a channel whose damage is local, and needs no phase field."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+import ufl
+from dolfinx import fem, la
+
+from puck_pf.forms import interface
+from puck_pf.parallel import on_each
+from puck_pf.part.stack import Contact
+from puck_pf.physics import Floats
+from puck_pf.physics.laminate import BondCells
+from puck_pf.solver import kernels as k
+from puck_pf.solver.channel import Arrays, Channel, Reading
+from puck_pf.solver.domain import Domain
+from puck_pf.solver.layers import Layers
+
+
+class _Kernels(NamedTuple):
+    springs: k.Kernel
+    integral: k.Kernel
+
+
+@cache
+def _kernels() -> _Kernels:
+    # δ² is interpolated at the nodes. That lumps the energy there, so tractions do not oscillate.
+    s = k.coefficients(k.NODAL, "slip_squared") | k.coefficients(k.CELLWISE, "H count")
+    s |= k.constants(K=(), parted=())
+    d = interface.damage(s["H"], s["parted"])
+    energy = s["count"] * interface.interface_density(s["slip_squared"], d, s["K"]) * k.dx
+    springs = 2 * ufl.derivative(energy, s["slip_squared"])
+    integral = ufl.derivative(s["slip_squared"] * k.by_cell() * k.dx, s["slip_squared"])
+    return _Kernels(k.Kernel(springs, s), k.Kernel(integral, s))
+
+
+class Interface(Channel):
+    """Its damage is, in each cell, the share of its toughness that is spent.
+
+    Attributes:
+        contact: The two layers, and their bond.
+        springs: The stiffness between them at each owned node, N/mm.
+        sound_springs: The same, before any damage.
+    """
+
+    kind = "interface"
+    cells: BondCells
+
+    def __init__(self, contact: Contact, domain: Domain, layers: Layers) -> None:
+        self.contact, self._domain, self._layers = contact, domain, layers
+        self.cells = BondCells(contact.bond, len(domain.cells))
+        kernels, S = on_each(domain.comm, _kernels), domain.scalars
+        count = domain.own_cells(contact.count)
+        self._areas = count * domain.areas
+        self._H = domain.function(domain.cellwise, 1.0)
+        values = {"H": self._H, "count": domain.function(domain.cellwise, count)}
+        values |= {"K": domain.constant(contact.bond.K)}
+        values |= {"parted": domain.constant(contact.bond.parted)}
+        self._springs = kernels.springs.bind([S], domain.cells, values)
+        self._scratch = fem.Function(S).x
+        integral = fem.assemble_matrix(kernels.integral.bind([domain.cellwise, S], domain.cells, {}))
+        self._mean = integral.to_scipy().multiply(((count > 0) / domain.areas)[:, None]).tocsr()
+        self._spent, self.dissipated = np.zeros((2, len(domain.cells)))
+        self._accepted = self._assembled = self._spent
+        self._present_springs = self.sound_springs = self._assemble()
+
+    @property
+    def springs(self) -> Floats:
+        if self._domain.any((self._assembled != self._spent).any()):
+            self._present_springs, self._assembled = self._assemble(), self._spent
+        return self._present_springs
+
+    def _assemble(self) -> Floats:
+        self._H.x.array[:] = 1 + self._spent * (self.contact.bond.parted - 1)
+        self._scratch.array[:] = 0
+        fem.assemble_vector(self._scratch.array, self._springs)
+        self._scratch.scatter_reverse(la.InsertMode.add)
+        return self._scratch.array[: self._domain.owned].copy()
+
+    def follow(self) -> None:
+        """Take each cell's root mean square slip from a new unit solve."""
+        (a, b), u = self.contact.layers, self._layers.values
+        x, y = u[:, a, 0] - u[:, b, 0], u[:, a, 1] - u[:, b, 1]
+        self.cells.set_unit_slip(np.sqrt(self._mean @ (x * x + y * y)))
+
+    def solve(self) -> float | None:
+        before, self._spent = self._spent, self.cells.spent(self.cells.trial.history)
+        return self._domain.max(np.abs(self._spent - before)) or None
+
+    def shift(self, change: Floats) -> None:
+        self._spent = np.clip(self._spent + change, self._accepted, 1)
+
+    def accept(self) -> None:
+        price = self.cells.chi**2 * self.contact.bond.Gc * self._areas
+        self.dissipated = self.dissipated + price * (self._spent - self._accepted)
+        history = 1 + self._spent * (self.contact.bond.parted - 1)
+        # A trial that was stopped early may have been pushed beyond its last H.
+        trial = self.cells.trial
+        self.cells.trial = trial._replace(history=np.maximum(trial.history, history))
+        self.cells.accept()
+        self._accepted = self._spent
+
+    def revert(self) -> None:
+        self.cells.revert()
+        self._spent = self._accepted
+
+    @property
+    def damage(self) -> Floats:
+        return self._spent
+
+    def elastic_limit(self, sign: float, reversal: float) -> float:
+        cells = self.cells
+        use = cells.effort(sign, reversal) / (cells.chi * np.maximum(cells.trial.history, 1))
+        most = use[self._spent < 1].max(initial=0)
+        return 1 / most if most else np.inf
+
+    def sensitivity(self, U: float, reversal: float) -> Floats:
+        return self.cells.sensitivity(U, reversal, self._spent) * self._domain.areas
+
+    def reading(self) -> Reading:
+        return Reading(
+            damage=self._spent.max(initial=0),
+            chi=self.cells.chi.min(initial=1),
+            kappa=self.cells.trial.kappa.max(initial=0),
+            coarsest=self._domain.sizes[self._spent > 0.5].max(initial=0),
+            dissipated=self.dissipated.sum(),
+            extent=self._areas @ self._spent,
+        )
+
+    def arrays(self) -> tuple[Arrays, Arrays]:
+        return {}, self.cells.arrays() | {"spent": self._accepted, "dissipated": self.dissipated}
+
+    def restore(self, arrays: Arrays) -> None:
+        self.cells.restore(arrays)
+        self._spent = self._accepted = arrays["spent"]
+        self.dissipated = arrays["dissipated"]
