@@ -22,7 +22,7 @@ paper: setup  ## the paper's whole programme, checked against its tables
 	$(BIN)/puck-pf paper -o out/paper --check
 
 validation: setup  ## the tables of docs/validation.md
-	$(BIN)/python benchmarks/open_hole_laminates.py out/validation
+	$(BIN)/puck-pf validate -o out/validation
 
 bench: setup  ## the table of docs/performance.md; BENCH="peer life" picks its rows
 	$(BIN)/pip install --quiet --no-deps --upgrade --target .venv/peer phasefieldx==0.4.1

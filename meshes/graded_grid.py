@@ -33,20 +33,25 @@ _OPTIONS = {
 
 
 class Zone(NamedTuple):
-    """All that is within `radius` of a line, whose two ends are given as x + iy."""
+    """All that is within `radius` of a line, whose two ends are given as x + iy.
+
+    Its cells are the grid's, unless `coarseness` makes them that many times larger.
+    """
 
     start: complex
     end: complex
     radius: float
+    coarseness: float = 1.0
 
     @property
     def area(self) -> float:
-        """Roughly."""
-        return 2 * self.radius * (abs(self.end - self.start) + 2 * self.radius)
+        """Roughly, of as many of the grid's cells as it has cells."""
+        length = abs(self.end - self.start) + 2 * self.radius
+        return 2 * self.radius * length / self.coarseness**2
 
     def image(self) -> "Zone":
         """Through the origin."""
-        return Zone(-self.start, -self.end, self.radius)
+        return self._replace(start=-self.start, end=-self.end)
 
     def distance(self, point: complex) -> float:
         """Negative inside."""
@@ -56,6 +61,8 @@ class Zone(NamedTuple):
 
     def grid(self, h: float) -> set[tuple[int, int]]:
         """The column and row of each node inside it, of a grid through the origin."""
+        if self.coarseness > 1:
+            return set()
         steps = np.linspace(self.start, self.end, int(abs(self.end - self.start) / self.radius) + 2)
         reach = np.arange(-int(1.2 * self.radius / h) - 2, int(1.2 * self.radius / h) + 3)
         around = (reach + 1j * reach[:, None]).ravel()
@@ -93,14 +100,15 @@ def graded_grid(
     have their nodes on the grid's columns, which moves them by at most h/8.
     """
     span = plate.high - plate.low
-    coarsest = max(h, min(span.real, span.imag) / 10)
+    coarsest = max(1.25 * h, min(span.real, span.imag) / 8)
 
     def size(dim: int, tag: int, x: float, y: float, z: float, lc: float) -> float:
         point = complex(x, y)
-        outside = max(0.0, min(zone.distance(point) for zone in zones))
-        rims = (r / 2.5 + GROWTH * max(0, abs(point - c) - r) for c, r in plate.holes)
         # In the grid itself, gmsh must find no triangle too large.
-        return min(h * (1.25 if dim == 2 else 1) + GROWTH * outside, 1.25 * coarsest, *rims, lc)
+        finest = h * (1.25 if dim == 2 else 1)
+        near = (max(finest, h * z.coarseness) + GROWTH * max(0, z.distance(point)) for z in zones)
+        rims = (r / 2.5 + GROWTH * max(0, abs(point - c) - r) for c, r in plate.holes)
+        return min(*near, coarsest, *rims)
 
     with gmsh_model(_OPTIONS) as model:
         geo = model.geo

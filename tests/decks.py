@@ -3,6 +3,7 @@
 import numpy as np
 
 from puck_pf.files.text import read_text
+from puck_pf.meshes import coupons
 from puck_pf.meshes.files import read_mesh
 from puck_pf.meshes.plane_mesh import PlaneMesh
 
@@ -16,6 +17,20 @@ def write_deck(path, mesh, triangles=slice(0)):
     for kind, cells in (("CPS4", mesh.cells[~cut]), ("CPS3", halves)):
         lines.append(f"*Element,type={kind}")
         lines += [",".join(map(str, [len(lines) + i, *cell + 1])) for i, cell in enumerate(cells)]
+    path.write_text("\n".join(lines))
+    return path
+
+
+def strip(path, width, length, h, columns=1, **bands):
+    """A strip along y. Each of `bands` is an element set, between two values of y."""
+    mesh = coupons.plain(width, length, columns, round(length / h))
+    mesh = PlaneMesh(mesh.points + np.array([width, length]) / 2, mesh.cells)
+    lines = ["*Node", *(f"{i + 1},{x},{y}" for i, (x, y) in enumerate(mesh.points))]
+    lines.append("*Element,type=CPS4")
+    lines += [",".join(map(str, [i + 1, *cell + 1])) for i, cell in enumerate(mesh.cells)]
+    y = mesh.centres()[:, 1]
+    for name, (low, high) in bands.items():
+        lines += [f"*Elset,elset={name}", *map(str, np.flatnonzero((y > low) & (y < high)) + 1)]
     path.write_text("\n".join(lines))
     return path
 

@@ -55,7 +55,7 @@ class Comparer:
         return changed
 
     def _has_mesh(self, case: Case, fingerprint: str | None, result: Result | None) -> bool:
-        key = repr(case.specimen)
+        key = repr((case.specimen, case.model, case.material))
         if key not in self._parts:
             self._parts[key] = build_part(case)
         part = self._parts[key]

@@ -1,7 +1,8 @@
 """What the user asks for: the tables of a case file, checked. Nothing here needs DOLFINx."""
 
 from puck_pf.case.case import Case
-from puck_pf.case.material import Channel, Material
+from puck_pf.case.material import Channel, Interface, Material, Shear
+from puck_pf.case.plies import Ply
 from puck_pf.case.settings import Limits, Model, Output, Solver
 from puck_pf.case.specimen import Specimen
 from puck_pf.case.steps import FatigueStep, SpectrumStep, StaticStep, Step
@@ -10,10 +11,13 @@ __all__ = [
     "Case",
     "Channel",
     "FatigueStep",
+    "Interface",
     "Limits",
     "Material",
     "Model",
     "Output",
+    "Ply",
+    "Shear",
     "Solver",
     "Specimen",
     "SpectrumStep",

@@ -5,6 +5,7 @@ import re
 import tomllib
 from collections.abc import Collection, Mapping
 from contextlib import suppress
+from itertools import product
 from pathlib import Path
 from typing import Any, Self
 
@@ -12,6 +13,7 @@ import tomli_w
 from pydantic import Field, model_validator
 
 from puck_pf.case.material import CHANNELS, Material, coupled_p22c
+from puck_pf.case.plies import Block, merged
 from puck_pf.case.section import Section, flatten
 from puck_pf.case.settings import Limits, Model, Output, Solver
 from puck_pf.case.specimen import MESH_KEYS, Specimen
@@ -74,8 +76,24 @@ class Case(Section):
         return {
             key: value
             for key, value in flatten(self.to_dict())
-            if not (key.startswith("material.") and key.endswith(self.model.unread_keys))
+            if not (
+                re.search(r"^material\.|\.card\.", key) and key.endswith(self.model.unread_keys)
+            )
         }
+
+    @property
+    def cards(self) -> dict[str, Material]:
+        """Each card that some ply has, under the key that first gives it."""
+        found: dict[Material, str] = {}
+        for number, ply in enumerate(self.specimen.ply or (), start=1):
+            key = f"specimen.ply.{number}.card" if ply.card else "material"
+            found.setdefault(ply.card or self.material, key)
+        return {key: card for card, key in found.items()} or {"material": self.material}
+
+    @property
+    def blocks(self) -> list[Block]:
+        """The specimen's stack from one face to the other, with every card filled in."""
+        return merged([b._replace(card=b.card or self.material) for b in self.specimen.blocks])
 
     @property
     def is_cyclic(self) -> bool:
@@ -88,27 +106,32 @@ class Case(Section):
             values["step"] = [values["step"]]
         if isinstance(values.get("material"), str | Path):
             values["material"] = {"card": values["material"]}
+        if "material" not in values:  # then no ply needs it, and it is the first one's
+            with suppress(TypeError, KeyError, IndexError, ValueError):
+                cards = [dict(ply)["card"] for ply in dict(values["specimen"])["ply"]]
+                is_name = isinstance(cards[0], str | Path)
+                if all(cards):
+                    values["material"] = {"card": cards[0]} if is_name else cards[0]
         return values
 
     @model_validator(mode="after")
     def _is_solvable(self) -> Self:
         reads_length = self.model.reads_length
         vars(self)["specimen"] = self.specimen.with_mesh_defaults(from_card=not reads_length)
-        for name in CHANNELS:
-            if reads_length and not self.material.channel(name).length:
+        for (key, card), name in product(self.cards.items(), CHANNELS):
+            channel = card.channel(name)
+            if reads_length and not channel.length:
                 raise ValueError(
-                    f"material.{name}.length: is required by formulation = "
+                    f"{key}.{name}.length: is required by formulation = "
                     f'{self.model.formulation}. With model.formulation = "cohesive", a card needs none.'
+                )
+            if self.is_cyclic and (channel.C is None or (channel.C > 0 and channel.p is None)):
+                raise ValueError(
+                    f"{key}.{name}: a cyclic step needs the fatigue constants C and p. "
+                    "Fit them with `puck-pf calibrate`, or set C = 0 for no fatigue."
                 )
         if reads_length and self.specimen.precrack:
             raise ValueError('specimen.precrack is for model.formulation = "cohesive" only')
-        for name in CHANNELS if self.is_cyclic else ():
-            channel = self.material.channel(name)
-            if channel.C is None or (channel.C > 0 and channel.p is None):
-                raise ValueError(
-                    f"material.{name}: a cyclic step needs the fatigue constants C and p. "
-                    "Fit them with `puck-pf calibrate`, or set C = 0 for no fatigue."
-                )
         counts = {"plies": self.specimen.ply_count, "angles": len(self.specimen.plies)}
         for key, count in counts.items():
             if count > (limit := getattr(self.limits, key)):
@@ -120,31 +143,40 @@ class Case(Section):
 
     def warnings(self, idle: Collection[str] = ()) -> list[str]:
         """What a reader of this case's results must be told. `idle` channels had no part in them."""
-        found = self.material.warnings() + self.specimen.warnings()
-        if len(self.specimen.plies) > 1 and not self.model.delamination:
+        found = self.specimen.warnings()
+        if len(self.specimen.blocks) > 1 and not self.model.delamination:
             found.append(
                 "All plies share one in-plane displacement: there is no bending, no delamination "
                 "and no crack closure."
             )
-        demonstration = [
-            n for n in CHANNELS if self.material.channel(n).demonstration and n not in idle
-        ]
-        if self.is_cyclic and demonstration:
-            is_fitted = any(self.material.channel(name).fitted_to for name in demonstration)
-            basis = "which no tests determine in full" if is_fitted else "fitted to no test"
-            found.append(
-                f"The fatigue constants of {' and '.join(demonstration)} are a demonstration set, "
-                f"{basis}. A life that depends on them is no prediction."
-            )
-        found += [
-            f"material.{name}.C = 0, so that channel never tires: a life that it would end comes "
-            "out too long."
-            for name in CHANNELS
-            if self.is_cyclic and self.material.channel(name).C == 0
-        ]
+        for key, card in self.cards.items():
+            told = card.warnings() + (_fatigue_warnings(card, idle) if self.is_cyclic else [])
+            found = [words.replace("material.", f"{key}.") for words in told] + found
         if self.model.formulation == "literal":
             found.append("The literal formulation does not converge: results depend on the mesh.")
-        return found
+        return list(dict.fromkeys(found))
+
+
+def _fatigue_warnings(card: Material, idle: Collection[str]) -> list[str]:
+    """Of the fatigue laws that give no prediction."""
+    laws = {name: card.channel(name) for name in CHANNELS}
+    if card.inter_fibre.shear:
+        laws["inter_fibre.shear"] = card.inter_fibre.in_shear
+    found = []
+    unfitted = [n for n, law in laws.items() if law.demonstration and n.split(".")[0] not in idle]
+    if unfitted:
+        is_fitted = any(laws[name].fitted_to for name in unfitted)
+        basis = "which no tests determine in full" if is_fitted else "fitted to no test"
+        found.append(
+            f"The fatigue constants of {' and '.join(unfitted)} are a demonstration set, "
+            f"{basis}. A life that depends on them is no prediction."
+        )
+    return found + [
+        f"material.{name}.C = 0, so that channel never tires: a life that it would end comes "
+        "out too long."
+        for name, law in laws.items()
+        if law.C == 0
+    ]
 
 
 def bundled_examples() -> dict[str, Path]:
@@ -202,6 +234,8 @@ def _release_defaults(values: dict[str, Any], changes: Mapping[str, Any]) -> Non
             release("model", Model.from_dict(before).to_dict())
     if changes.get("specimen.ply_thickness"):
         release("specimen", {"thickness": 1})
+    if "specimen.ply" in changes:
+        release("specimen", {"thickness": 1})
     if "specimen.direction" in changes:
         axis = given("specimen", "direction") or "y"
         release("specimen", {"fixed": f"{axis}min", "loaded": f"{axis}max"})
@@ -224,7 +258,7 @@ def _changed(values: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, An
             if isinstance(table, list) and len(table) == 1:
                 table = table[0]
         if isinstance(table, list):
-            raise InputError(f"{key}: name a step from 1 to {len(table)}, as in step.1.force")
+            raise InputError(f"{key}: name an entry from 1 to {len(table)}, as in step.1.force")
         if not isinstance(table, dict):
             raise InputError(f"{key}: {'.'.join(tables)} is a value, not a table")
         if value is None:

@@ -159,13 +159,3 @@ def distinct_plies(runs: Runs) -> Counter[float]:
     for angle, count in runs:
         counts[direction(angle)] += count
     return counts
-
-
-def is_symmetric(runs: Runs) -> bool:
-    """Whether the layup mirrors itself about its mid-plane."""
-    merged: Runs = []
-    for angle, count in runs:
-        if merged and merged[-1][0] == direction(angle):
-            count += merged.pop()[1]
-        merged.append((direction(angle), count))
-    return merged == merged[::-1]

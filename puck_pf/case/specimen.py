@@ -1,9 +1,9 @@
 """The specimen: its shape, its plies and its grips."""
 
 import math
-from itertools import groupby
+from collections import defaultdict
 from pathlib import Path
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
@@ -11,11 +11,10 @@ from puck_pf.case.layup import (
     Runs,
     direction,
     distinct_plies,
-    is_symmetric,
     lost_count,
     parse_layup,
 )
-from puck_pf.case.material import Material
+from puck_pf.case.plies import Angle, Block, Ply, PlyGroup, blocks_of, merged
 from puck_pf.case.section import File, Section, one_of
 
 THINNEST_PLY, THICKEST_PLY, NARROWEST_COUPON = 0.03, 3, 4  # mm; past these, units are doubted
@@ -40,22 +39,6 @@ def _mesh_default(given: dict[str, Any], key: str) -> Any:
     return _KINDS.get(given.get("kind", ""), {}).get(key)
 
 
-class Ply(NamedTuple):
-    """All the plies of one fibre direction, which share their fields."""
-
-    angle: float
-    thickness: float
-
-
-class Block(NamedTuple):
-    """A run of plies of one card, direction and extent. None stands for the default of each."""
-
-    angle: float
-    thickness: float
-    card: Material | None = None
-    cells: str | None = None
-
-
 class Rollers(Section):
     """Symmetry edges, by the displacement component that they hold."""
 
@@ -77,6 +60,7 @@ class Specimen(Section):
     layup: Annotated[str | tuple[float, ...] | None, one_of("text or a list of angles")] = Field(
         default=None, description="In place of `angle`: `[0/±45/90]2s`, or a list of angles"
     )
+    ply: tuple[Ply, ...] | None = Field(default=None, min_length=1)
     ply_thickness: float | None = Field(default=None, gt=0, description="Of a layup's ply, mm")
     thickness: float | None = Field(
         default=None, gt=0, description="Of the whole specimen, mm; 1 unless there is a layup"
@@ -134,7 +118,9 @@ class Specimen(Section):
         if kind == "mesh":
             axis = "x" if values.get("direction") == "x" else "y"
             defaults |= {"fixed": f"{axis}min", "loaded": f"{axis}max"}
-        if "layup" not in values:
+        if isinstance(values.get("ply"), dict | Section):  # [specimen.ply] for [[specimen.ply]]
+            values["ply"] = [values["ply"]]
+        if "layup" not in values and "ply" not in values:
             defaults["thickness"] = 1.0
         return defaults | values
 
@@ -153,11 +139,16 @@ class Specimen(Section):
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        if (self.angle is None) == (self.layup is None):
-            raise ValueError("give either angle (degrees from the load axis) or layup")
+        if [self.angle, self.layup, self.ply].count(None) != 2:
+            raise ValueError(
+                "give either angle (degrees from the load axis) or layup, or a list of plies as "
+                "[[specimen.ply]]"
+            )
+        if self.kind != "mesh" and any(p.cells or isinstance(p.angle, str) for p in self.ply or ()):
+            raise ValueError("a ply's cells, and an angle that is a name, are for kind = mesh")
         if self.layup is None and self.ply_thickness:
             raise ValueError("ply_thickness is for a layup; with an angle, give thickness")
-        if not (self.thickness or self.ply_thickness):
+        if not (self.thickness or self.ply_thickness or self.ply):
             raise ValueError("a layup needs ply_thickness, in mm")
         if self.thickness and not math.isclose(self.thickness, self.total_thickness, rel_tol=1e-3):
             raise ValueError(
@@ -191,24 +182,38 @@ class Specimen(Section):
 
     @property
     def ply_count(self) -> int:
-        return sum(count for _, count in self._runs())
+        return len(self.ply) if self.ply else sum(count for _, count in self._runs())
 
     @property
     def total_thickness(self) -> float:
+        """Of all plies, also if some of them cover only a part of the mesh."""
+        if self.ply:
+            return math.fsum(ply.thickness for ply in self.ply)
         return self.ply_thickness * self.ply_count if self.ply_thickness else self.thickness or 0.0
 
     @property
-    def plies(self) -> list[Ply]:
+    def plies(self) -> list[PlyGroup]:
         """One entry for each distinct fibre direction."""
-        each = self.total_thickness / self.ply_count
-        return [Ply(angle, count * each) for angle, count in distinct_plies(self._runs()).items()]
+        if not self.ply:
+            each, counts = self.total_thickness / self.ply_count, distinct_plies(self._runs())
+            return [PlyGroup(angle, count * each) for angle, count in counts.items()]
+        totals: dict[Angle, float] = defaultdict(float)
+        for block in self.blocks:
+            totals[block.angle] += block.thickness
+        return [PlyGroup(*entry) for entry in totals.items()]
+
+    @property
+    def angles(self) -> list[float]:
+        """The distinct fibre directions that are the same in all cells."""
+        return [group.angle for group in self.plies if not isinstance(group.angle, str)]
 
     @property
     def blocks(self) -> list[Block]:
         """The stack from one face to the other."""
+        if self.ply:
+            return blocks_of(self.ply)
         each = self.total_thickness / self.ply_count
-        runs = groupby(self._runs(), lambda run: direction(run[0]))
-        return [Block(angle, each * sum(count for _, count in same)) for angle, same in runs]
+        return merged([Block(angle, each * count) for angle, count in self._runs()])
 
     @property
     def axis(self) -> int:
@@ -223,11 +228,13 @@ class Specimen(Section):
     def _runs(self) -> Runs:
         if isinstance(self.layup, str):
             return parse_layup(self.layup)
+        if self.ply:
+            return [(ply.angle, 1) for ply in self.ply if not isinstance(ply.angle, str)]
         return [(angle, 1) for angle in self.layup or (self.angle or 0.0,)]
 
     def _slips(self) -> list[str]:
         """Angles and thicknesses that are allowed, but are probably not what was meant."""
-        key, found = "angle" if self.layup is None else "layup", []
+        key, found = "ply" if self.ply else "angle" if self.layup is None else "layup", []
         for angle in dict.fromkeys(angle for angle, _ in self._runs()):
             if self.layup and abs(angle) > 100 and angle % 10 in (2, 3, 4, 6, 7, 8):
                 found.append(f"specimen.layup: {lost_count(angle)}.")
@@ -236,7 +243,7 @@ class Specimen(Section):
                     f"specimen.{key}: {angle:g}° is beyond ±180°, and was taken as "
                     f"{direction(angle):g}°."
                 )
-        ply = self.total_thickness / self.ply_count
+        ply = min([self.total_thickness / self.ply_count, *(p.thickness for p in self.ply or ())])
         if ply < THINNEST_PLY or (self.layup and ply > THICKEST_PLY):
             found.append(
                 f"A ply is {ply:.3g} mm thick, where real ones are {THINNEST_PLY} to "
@@ -259,10 +266,10 @@ class Specimen(Section):
             found.append(
                 "The slit is only two cells long, too few to concentrate stress as it would."
             )
-        if self.rollers and any(ply.angle % 90 for ply in self.plies):
+        if self.rollers and any(isinstance(p.angle, str) or p.angle % 90 for p in self.plies):
             found.append(
                 "Rollers are no symmetry for slanted fibres: their image would slant the other way."
             )
-        if not is_symmetric(self._runs()):
+        if (blocks := self.blocks) != blocks[::-1] and not any(block.cells for block in blocks):
             found.append("The layup is unsymmetric and would bend; here it is held flat.")
         return found

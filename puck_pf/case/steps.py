@@ -73,6 +73,9 @@ class StaticStep(_LevelStep):
     """A ramp from the present load to a force or a displacement."""
 
     kind: Literal["static"] = "static"
+    stop_at_first_drop: bool | None = Field(
+        default=None, description="true counts the force's first fall by 5 % as failure"
+    )
 
 
 class FatigueStep(_LevelStep, _CyclicStep):

@@ -117,6 +117,9 @@ def check(
     say(
         f"{case_file} is valid: {specimen_name(case.specimen)}, {material.name}",
         f"mesh         {simulation.cells} cells, h = {h:.3g} mm",
+        f"unknowns     {simulation.unknowns:,} in {simulation.layers} layer(s), with "
+        f"{len(simulation._solver.interfaces)} interface(s); memory up to about "
+        f"{simulation.memory:,.0f} MB",
         f"thickness    {case.specimen.total_thickness:.4g} mm",
         f"ℓ/h          {between:.3g} inter-fibre, {along:.3g} fibre",
         f"stiffness    {simulation.initial_stiffness:.6g} N/mm",
@@ -142,7 +145,7 @@ def cards(name: Annotated[str | None, typer.Argument(help="A card to print.")] =
             warn(Material.from_card(name).warnings())
         say(read_text(find_card(name, Path())).rstrip())
     else:
-        say(*(f"{card:<11}{Material.from_card(card).source}" for card in bundled_cards()))
+        say(*(f"{card:<17}{Material.from_card(card).source}" for card in bundled_cards()))
 
 
 COMMANDS = (run, init, check, cards, report)

@@ -1,11 +1,12 @@
 """The commands that run many cases."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from puck_pf.cli.calibrate import Columns, Decimal, Magnitudes, roles
+from puck_pf.cli.calibrate import Columns, Decimal, Layup, Magnitudes, Where, conditions, roles
 from puck_pf.cli.console import (
     CaseFile,
     Changes,
@@ -72,6 +73,46 @@ def paper(
         raise typer.Exit(1)
 
 
+def validate(
+    output: Folder,
+    studies: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[STUDY]...",
+            help="closed-forms open-holes thick-blocks hole-sizes plain-laminates angle-plies "
+            "fatigue [all].",
+        ),
+    ] = None,
+    quick: Annotated[bool, typer.Option("--quick", help="Fewer cases, on coarser meshes.")] = False,
+    check: Annotated[
+        bool, typer.Option("--check", help="Exit with 1 if a target is missed.")
+    ] = False,
+    jobs: Jobs = None,
+    overwrite: Overwrite = False,
+    quiet: Quiet = False,
+) -> None:
+    """Compare the cohesive formulation's laminates with tests and closed forms."""
+    from puck_pf.studies.validation.programme import run_validation
+
+    found = run_validation(
+        output,
+        studies or (),
+        quick=quick,
+        jobs=jobs,
+        overwrite=overwrite,
+        announce=announcer(quiet),
+    )
+    missed = [f"{name}: {words}" for name, each in found.items() for words in each.missed]
+    warn(missed)
+    if not quiet:
+        for name, findings in found.items():
+            say(f"\n{name}", *(table.to_text() for table in findings.tables))
+        say(f"\nReport: {output / 'report.html'}")
+    if check and missed:
+        complain(f"error: {len(missed)} target(s) missed")
+        raise typer.Exit(1)
+
+
 def sn(
     case_file: CaseFile,
     output: Folder,
@@ -84,6 +125,8 @@ def sn(
     columns: Columns = None,
     decimal: Decimal = None,
     magnitudes: Magnitudes = False,
+    where: Where = None,
+    layup: Layup = None,
     changes: Changes = None,
     jobs: Jobs = None,
     overwrite: Overwrite = False,
@@ -95,7 +138,8 @@ def sn(
     from puck_pf.studies.sn import sn_curve
 
     only_R = ratios[0] if ratios and len(ratios) == 1 else None
-    tests = read_tests(data, roles(columns), decimal, only_R, magnitudes=magnitudes) if data else ()
+    read = partial(read_tests, magnitudes=magnitudes, where=conditions(where), layup=layup)
+    tests = read(data, roles(columns), decimal, only_R) if data else ()
     curve = sn_curve(
         case,
         levels,
@@ -113,4 +157,4 @@ def sn(
         say(curve.table().to_text(), f"Report: {output / 'report.html'}")
 
 
-COMMANDS = (paper, sn)
+COMMANDS = (paper, validate, sn)

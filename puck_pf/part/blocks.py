@@ -11,7 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from puck_pf.case import Material
-from puck_pf.case.specimen import Block
+from puck_pf.case.plies import Block
+from puck_pf.errors import InputError
+from puck_pf.meshes.defects import place
 from puck_pf.meshes.plane_mesh import Indices, PlaneMesh
 from puck_pf.part.names import named_cells
 from puck_pf.physics import Floats
@@ -26,14 +28,15 @@ class Region(NamedTuple):
 
 @dataclass(frozen=True)
 class Blocks:
-    """A specimen's blocks, on its mesh. `default` is the card of those that name none."""
+    """A specimen's blocks, each with its card, on its mesh."""
 
     blocks: Sequence[Block]
-    default: Material
     mesh: PlaneMesh
 
     def card(self, index: int) -> Material:
-        return self.blocks[index].card or self.default
+        card = self.blocks[index].card
+        assert card
+        return card
 
     @cached_property
     def regions(self) -> list[Region]:
@@ -41,8 +44,15 @@ class Blocks:
         count = len(self.mesh.cells)
         names = list(dict.fromkeys(block.cells for block in self.blocks))
         covers = np.zeros((count, len(names)), bool)
-        for column, name in enumerate(names):
-            covers[named_cells(self.mesh, name, "ply.cells") if name else slice(None), column] = True
+        for column, extent in enumerate(names):
+            covers[:, column] = not extent
+            for name in extent:
+                covers[named_cells(self.mesh, name, "ply.cells"), column] = True
+        if len(bare := np.flatnonzero(~covers.any(axis=1))):
+            raise InputError(
+                f"specimen.ply: no ply covers {len(bare):,} of the cells, such as that at "
+                f"{place(self.mesh.centres()[bare[0]])} mm. Add a ply there, or remove those cells."
+            )
         if covers.all():
             return [Region(np.arange(count), list(range(len(self.blocks))))]
         patterns, labels = np.unique(covers, axis=0, return_inverse=True)
@@ -79,8 +89,8 @@ class Blocks:
         depths = [0.0] * len(self.blocks)
         for region in self.regions:
             runs = [list(r) for _, r in groupby(region.blocks, lambda i: self.blocks[i].angle)]
-            for place, run in enumerate(runs):
-                factor = np.inf if len(runs) == 1 else 2 if place in (0, len(runs) - 1) else 1
+            for order, run in enumerate(runs):
+                factor = np.inf if len(runs) == 1 else 2 if order in (0, len(runs) - 1) else 1
                 depth = factor * sum(self.blocks[index].thickness for index in run)
                 for index in run:
                     depths[index] = max(depths[index], depth)

@@ -11,9 +11,9 @@ from puck_pf.errors import InputError
 from puck_pf.meshes.boundary import Boundary
 from puck_pf.meshes.defects import refuse_overlaps
 from puck_pf.meshes.plane_mesh import MeshError, PlaneMesh
-from puck_pf.part.doubts import doubts, setting_of
+from puck_pf.part.doubts import coarse_interfaces, doubts, setting_of
 from puck_pf.part.grips import Grips, find_grips
-from puck_pf.part.meshing import coupon_size, make_mesh
+from puck_pf.part.meshing import coupon_size, delamination_zone, make_mesh
 from puck_pf.part.stack import Stack, build_stack
 from puck_pf.physics.formulation import Setting
 from puck_pf.physics.formulations import formulation_of
@@ -52,12 +52,16 @@ class Part:
         return self.setup.grips
 
     def fingerprint(self) -> str:
-        """Differs between parts whose shape, cells or grips differ."""
+        """Differs between parts whose shape, cells, plies or grips differ."""
         seeds = [lamina.seed for lamina in self.setup.stack.laminae]
         digest = hashlib.sha256()
         digest.update(np.round(self.mesh.points / self.mesh.extent.max() * 1e6).astype(np.int64))
         for nodes in (self.mesh.cells, self.grips.loaded, *self.grips.held, *seeds):
             digest.update(np.ascontiguousarray(nodes, dtype=np.int64))
+        for lamina in self.setup.stack.laminae:
+            for by_cell in (lamina.thickness, lamina.directions):
+                if len(by_cell) > 1:  # then it depends on the mesh's sets and fields
+                    digest.update(np.round(by_cell * 1e9).astype(np.int64))
         return digest.hexdigest()
 
 
@@ -77,6 +81,8 @@ def build_part(case: Case) -> Part:
     stack = build_stack(case, formulation, boundary, h)
     setting = setting_of(case.specimen, boundary, stack, grips, h)
     found = [*mesh.notes, *doubts(case.specimen, boundary, grips, h), *formulation.doubts(setting)]
+    if stack.contacts and case.specimen.kind != "element":
+        found += coarse_interfaces(h, delamination_zone(case) or h)
     width = float(mesh.extent[1 - grips.axis])
     setup = Setup(stack, grips, h, width, width * case.specimen.total_thickness, setting)
     return Part(mesh, setup, tuple(dict.fromkeys(found)))

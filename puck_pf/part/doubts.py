@@ -57,6 +57,17 @@ def doubts(specimen: Specimen, boundary: Boundary, grips: Grips, element_size: f
     return found
 
 
+def coarse_interfaces(element_size: float, zone: float) -> list[str]:
+    """A warning, if cells are longer than the `zone` over which a delamination's front softens."""
+    if element_size <= 0.75 * zone:
+        return []
+    return [
+        f"Cells of {element_size:.2g} mm are too coarse for delamination, whose front is only "
+        f"{zone:.2g} mm long. It starts late or not at all, which is unsafe: by 40 % for a plain ±30° "
+        f"laminate. Use h = {zone / 2:.2g} mm or less at free edges, notches and ply drops."
+    ]
+
+
 def _sharp_notches(boundary: Boundary, grips: Grips, length: float) -> Indices:
     """Sharp corners, and the crack tips of a half model, where a held edge ends in mid-side."""
     held = [boundary.ends_of(nodes) for nodes in grips.held]

@@ -10,11 +10,13 @@ from puck_pf.meshes.files import read_mesh
 from puck_pf.meshes.graded_grid import Plate, Zone, graded_grid
 from puck_pf.meshes.plane_mesh import PlaneMesh
 from puck_pf.physics.formulation import Formulation
+from puck_pf.physics.laminate import process_zone
 
 GMSH_LIBRARIES = (
     "libglu1-mesa libgl1 libxrender1 libxcursor1 libxfixes3 libxext6 libxft2 libxinerama1 "
     "libfontconfig1 libgomp1"
 )
+THIN_BLOCK = 0.2  # mm
 PLAIN_CELLS = 20  # across a plain coupon by default, at most: its stress is all but uniform
 
 
@@ -26,8 +28,17 @@ def coupon_size(case: Case, formulation: Formulation) -> float | None:
     if specimen.element_size:
         return specimen.element_size
     notch = specimen.notch if specimen.is_notched else None
-    size = formulation.element_size(case.material, notch, len(specimen.plies) > 1)
+    is_laminate = len(case.blocks) > 1
+    size = min(formulation.element_size(card, notch, is_laminate) for card in case.cards.values())
+    if zone := delamination_zone(case):
+        return min(size, zone / 2)
     return size if notch else max(size, (specimen.width or 0) / PLAIN_CELLS)
+
+
+def delamination_zone(case: Case) -> float | None:
+    """The length of a delamination's front, if the plies may part."""
+    blocks = [(block.card or case.material, block.thickness) for block in case.blocks]
+    return process_zone(blocks) if case.model.delamination and len(blocks) > 1 else None
 
 
 def make_mesh(case: Case, formulation: Formulation) -> PlaneMesh:
@@ -46,8 +57,14 @@ def make_mesh(case: Case, formulation: Formulation) -> PlaneMesh:
     columns, rows = (width / size, height / size) if size else (1.0, 1.0)
     cells, sizes = max(columns, 1) * max(rows, 1), size or 0.0
     field: coupons.SizeField | None = None
+    if size and specimen.kind == "plain" and delamination_zone(case) and not specimen.element_size:
+        # Layers part first at the free edges.
+        top = complex(width, height) / 2
+        edge = Zone(top.conjugate(), top, 3.5 * size)
+        inside = Zone(0j, 0j, abs(top), coarseness=2)
+        return _graded_grid(case, size, [edge, inside])
     if size and specimen.is_notched and specimen.graded:
-        lengths = formulation.lengths(case.material, size)
+        lengths = formulation.lengths(next(iter(case.cards.values())), size)
         if formulation.is_narrow:
             return _graded_grid(case, size, _crack_zones(specimen, lengths))
         field = grading.bands(size, _crack_bands(specimen, lengths))
@@ -60,16 +77,19 @@ def make_mesh(case: Case, formulation: Formulation) -> PlaneMesh:
 
 
 def _graded_grid(case: Case, size: float, zones: list[Zone]) -> PlaneMesh:
-    """The notch's flanks lie on lines of the grid, so its squares may be a little under `size`."""
+    """The notch's flanks, or else the edges, lie on lines of the grid. So h is only about `size`."""
     specimen = case.specimen
-    radius = (specimen.notch or 0.0) / 2
     corner = complex(specimen.width or 0.0, specimen.height or 0.0) / 2
-    h, zones = radius / math.ceil(radius / size - 0.25), zones + [zone.image() for zone in zones]
+    radius = (specimen.notch or 0.0) / 2 if specimen.is_notched else corner.real
+    h = radius / max(1, math.ceil(radius / size - 0.25))
+    zones = list(dict.fromkeys(zones + [zone.image() for zone in zones]))
     area = min(sum(zone.area for zone in zones), 4 * corner.real * corner.imag)
     _check_size(case, area / h**2, f"specimen.element_size = {size}")
     _require_gmsh()
+    if specimen.kind == "plain":
+        return graded_grid(Plate(-corner, corner), h, zones)
     if specimen.kind == "oht":
-        splits = any(ply.angle == 0 for ply in specimen.plies)
+        splits = specimen.angles == [0]
         return graded_grid(Plate(-corner, corner, holes=[(0j, radius)]), h, zones, splits=splits)
     faces = Zone(complex(-radius), complex(radius), 1.5 * h)
     return graded_grid(Plate(-corner, corner, slit=(-radius, radius)), h, [*zones, faces])
@@ -77,7 +97,7 @@ def _graded_grid(case: Case, size: float, zones: list[Zone]) -> PlaneMesh:
 
 def _crack_bands(specimen: Specimen, lengths: dict[str, float]) -> list[tuple[float, float, float]]:
     """Bands through the notch: along each ply's fibres, and across those that may break."""
-    angles = [ply.angle for ply in specimen.plies]
+    angles = specimen.angles
     paths = [(angle, lengths["inter_fibre"]) for angle in angles]
     if len(angles) > 1:
         paths.append((90.0, lengths["fibre"]))
@@ -92,11 +112,13 @@ def _crack_zones(specimen: Specimen, lengths: dict[str, float]) -> list[Zone]:
     assert specimen.height
     radius, edge = (specimen.notch or 0.0) / 2, specimen.width / 2
     rim = Zone(0j, 0j, radius + 2 * lengths["inter_fibre"])
-    if len(specimen.plies) > 1:
-        # A laminate reaches its peak with its damage within a diameter of the notch.
-        return [Zone(0j, 0j, 3 * radius), Zone(0j, complex(edge), 2 * lengths["fibre"])]
+    if len(specimen.angles) > 1:
+        # Thin plies reach their peak with the damage close to the notch. Thick ones part far out.
+        reach = 3 * radius * min(specimen.total_thickness / len(specimen.blocks) / THIN_BLOCK, 3.5)
+        ligament = Zone(0j, complex(edge), 2 * lengths["fibre"], coarseness=2)
+        return [Zone(0j, 0j, 2.5 * radius), Zone(0j, 0j, reach, coarseness=2), ligament]
 
-    angle, margin = specimen.plies[0].angle, 2.2 * lengths["inter_fibre"]
+    angle, margin = specimen.angles[0], 2.2 * lengths["inter_fibre"]
     n = complex(*specimen.unit_vector(angle))
     n = n if n.real >= 0 else -n
     start, zones = complex(radius), [Zone(complex(radius), complex(radius), 2 * margin)]

@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from puck_pf.case import Case, Material
+from puck_pf.case import Case, Material, Specimen
+from puck_pf.case.plies import Angle, angle_name
 from puck_pf.errors import InputError
 from puck_pf.meshes.boundary import Boundary
-from puck_pf.meshes.plane_mesh import Indices, cross
+from puck_pf.meshes.plane_mesh import Indices, PlaneMesh, cross
 from puck_pf.part.blocks import Blocks
-from puck_pf.part.names import named_nodes
+from puck_pf.part.names import named_field, named_nodes
 from puck_pf.physics import Floats
 from puck_pf.physics.formulation import Formulation
 from puck_pf.physics.laminate import Bond, in_situ
@@ -25,7 +26,7 @@ class Lamina(NamedTuple):
 
     Attributes:
         name: What its fields' names end in.
-        angle: Of its fibres, from the load axis.
+        angle: Of its fibres, from the load axis; or the name of the field that has it.
         material: Its card, with the strengths that it has in this stack.
         directions: The unit vector along its fibres.
         thickness: Of all its plies together.
@@ -35,7 +36,7 @@ class Lamina(NamedTuple):
     """
 
     name: str
-    angle: float
+    angle: Angle
     material: Material
     directions: Floats
     thickness: Floats
@@ -77,7 +78,7 @@ class Stack(NamedTuple):
 def build_stack(case: Case, formulation: Formulation, boundary: Boundary, h: float) -> Stack:
     """The specimen's plies, on the mesh that has this boundary."""
     specimen, model = case.specimen, case.model
-    stack = Blocks(specimen.blocks, case.material, boundary.mesh)
+    stack = Blocks(case.blocks, boundary.mesh)
     blocks, regions = stack.blocks, stack.regions
     cards = [stack.card(index) for index in range(len(blocks))]
     if model.in_situ:
@@ -99,12 +100,13 @@ def build_stack(case: Case, formulation: Formulation, boundary: Boundary, h: flo
     laminae = []
     for number, first in enumerate(firsts):
         angle, card = blocks[first].angle, cards[first]
-        directions, seed = np.array([specimen.unit_vector(angle)]), np.empty(0, np.int64)
-        if formulation.is_narrow:
-            seed = _seed(boundary, directions, specimen.precrack)
         thickness = stack.by_cell(
             [sum(blocks[i].thickness for i in r.blocks if lamina_of[i] == number) for r in regions]
         )
+        directions = _directions(specimen, boundary.mesh, angle, thickness > 0)
+        seed = np.empty(0, np.int64)
+        if formulation.is_narrow:
+            seed = _seed(boundary, directions, specimen.precrack)
         lengths, layer = formulation.lengths(card, h), number if parts else 0
         laminae.append(
             Lamina(names[number], angle, card, directions, thickness, lengths, seed, layer)
@@ -121,6 +123,13 @@ def build_stack(case: Case, formulation: Formulation, boundary: Boundary, h: flo
     return Stack(laminae, contacts, _splices(stack, lamina_of), is_laminate)
 
 
+def _directions(specimen: Specimen, mesh: PlaneMesh, angle: Angle, covers: np.ndarray) -> Floats:
+    if not isinstance(angle, str):
+        return np.array([specimen.unit_vector(angle)])
+    radians = np.radians(named_field(mesh, angle, "ply.angle", covers) + 90 * specimen.axis)
+    return np.column_stack([np.cos(radians), np.sin(radians)])
+
+
 def _check_layers(layers: int, limit: int) -> None:
     if layers > limit:
         raise InputError(
@@ -131,9 +140,9 @@ def _check_layers(layers: int, limit: int) -> None:
         )
 
 
-def _names(angles: list[float]) -> list[str]:
+def _names(angles: list[Angle]) -> list[str]:
     """Each lamina's angle, and a letter if several have that angle: 45a, 45b."""
-    plain, seen = [f"{angle:g}" for angle in angles], Counter[str]()
+    plain, seen = [angle_name(angle) for angle in angles], Counter[str]()
     names = []
     for name in plain:
         letters = ascii_lowercase[seen[name] % 26] * (1 + seen[name] // 26)

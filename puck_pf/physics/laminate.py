@@ -1,6 +1,7 @@
 """What plies gain and lose by lying in a laminate: in-situ strengths, and the bonds between them."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -53,6 +54,15 @@ class Bond(NamedTuple):
     def parted(self) -> float:
         """The H at which the traction has fallen to zero."""
         return 2 * self.K * self.Gc / self.S**2
+
+
+def process_zone(blocks: Sequence[tuple[Material, float]]) -> float:
+    """About how long the softening front of a delamination is, between blocks like these.
+
+    Each is a card and a thickness. Cells must be about half as long, or the front sticks at them.
+    """
+    bonds = ((Bond.between(block, block), *block) for block in blocks)
+    return min(math.sqrt(card.E1 * thickness * bond.Gc) / bond.S for bond, card, thickness in bonds)
 
 
 class BondCells(Softening):

@@ -22,6 +22,8 @@ def title(result: Result) -> str:
 def specimen_name(specimen: Specimen) -> str:
     """Such as `Open-hole coupon at 90°`."""
     shape = specimen.file.name if specimen.file else _SHAPES[specimen.kind]
+    if specimen.ply:
+        return f"{shape}, {len(specimen.ply)} {'plies' if len(specimen.ply) > 1 else 'ply'}"
     if specimen.layup is None:
         return f"{shape} at {specimen.angle:g}°"
     if isinstance(specimen.layup, str):
@@ -79,7 +81,7 @@ def _outcome(result: Result) -> str:
         )
     causes = {
         "stiffness_loss": softened,
-        "load_drop": "it broke on the way to the next load level",
+        "load_drop": "it broke under its load",
         "broken": "it could no longer carry the load",
     }
     return (
@@ -93,6 +95,10 @@ def _milestones(result: Result) -> list[str]:
     if summary.first_ply_failure_force:
         event = "First-ply failure came" if len(summary.plies) > 1 else "Puck's limit was first met"
         found.append(f"{event} at {shown(summary.first_ply_failure_force)} N.")
+    if summary.first_fibre_failure_force and len(summary.plies) > 1:
+        found.append(f"The first fibres failed at {shown(summary.first_fibre_failure_force)} N.")
+    if summary.first_drop_force and summary.first_drop_force != summary.peak_force:
+        found.append(f"The load first dropped at {shown(summary.first_drop_force)} N.")
     if summary.cycles_to_onset:
         found.append(f"A crack began (φ > 0.1) at cycle {shown(summary.cycles_to_onset)}.")
     return found
@@ -100,6 +106,9 @@ def _milestones(result: Result) -> list[str]:
 
 def _mechanism(result: Result) -> str:
     summary = result.summary
+    if summary.governing_mode == "delamination":
+        area = shown(summary.delaminated_area)
+        return f"The governing mechanism is delamination: {area} mm² of interface have parted."
     if summary.governing_mode != "fibre" and summary.max_phi_fibre > 0.1:
         return (
             f"The fibres have begun to break: their φ is {summary.max_phi_fibre:.2f}, and that "

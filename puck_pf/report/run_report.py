@@ -26,6 +26,7 @@ _QUANTITIES = {
     "max_phi_inter_fibre": "Greatest φ, inter-fibre",
     "crack_angle": "Crack angle from the load axis, degrees",
     "crack_length": "Crack length, mm",
+    "delaminated_area": "Delaminated area, mm²",
     "external_work": "Work of the load, N mm",
     "resumed_from_cycle": "Resumed from cycle",
     "cells": "Cells",
@@ -61,7 +62,7 @@ def write_report(result: Result) -> Summary:
             "Greatest φ, fibre",
             "Greatest φ, inter-fibre",
         )
-        tables.append(Table(header, [list(ply.values()) for ply in summary.plies]))
+        tables.append(Table(header, [list(ply.values())[:4] for ply in summary.plies]))
     sections = [
         Section("Damage", ["φ is 0 in sound material and 1 in a crack."], pictures=damage),
         Section("Response", pictures=curves),

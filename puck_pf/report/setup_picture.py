@@ -40,7 +40,7 @@ def draw_setup(part: Part, specimen: Specimen, path: Path) -> None:
         width=size / 200,
         color="tab:red",
     )
-    for index, (angle, _) in enumerate(specimen.plies):
+    for index, angle in enumerate(specimen.angles):
         ends = centre + np.outer([-0.2, 0.2], specimen.unit_vector(angle)) * size
         colour = f"C{(2, 1, 4, 5, 6, 8, 9)[index % 7]}"
         ax.plot(*ends.T, color=colour, linewidth=2.5, label=f"fibres at {angle:g}°")

@@ -59,7 +59,9 @@ def crack_angle(fields: Fields, mode: Mode, specimen: Specimen) -> float | None:
     if specimen.is_notched:
         core &= np.abs(points[:, 0]) > 1e-9
     edges = fields.mesh.edges().reshape(-1, 2)
-    edges = edges[core[edges].all(axis=1)]
+    edges = edges[
+        core[edges].all(axis=1) & (edges[:, 0] != edges[:, 1])
+    ]  # a triangle repeats a node
     if specimen.is_notched:
         edges = edges[np.prod(points[edges, 0], axis=1) > 0]
     if not len(edges):

@@ -34,7 +34,7 @@ CASE_HEADER = "# Written by puck-pf: the case of this folder, with every value s
 
 FRAME_FILES = r"fields/frame_(\d+)(_\d+)?\.p?vtu"
 CHECKPOINT_FILES = r"checkpoint/arrays_(\d+)_\d+\.npz"
-PICTURES = r"(load_displacement|stiffness_cycles|phi_(inter_)?fibre(_ply-?[\d.]+)?)\.png"
+PICTURES = r"(load_displacement|stiffness_cycles|phi_(inter_)?fibre(_ply.+)?)\.png"
 # What describes a run's end, and is out of date once it goes on.
 OUTCOME = (re.escape(SUMMARY), re.escape(REPORT), re.escape(FINAL_FIELDS), PICTURES)
 # In the order of removal: a folder that is killed halfway is still known for ours, and unfinished.

@@ -50,7 +50,7 @@ def has_old_envelope(result: "Result") -> bool:
         return False
     if specimen.kind not in ("plain", "element") or specimen.grip == "clamped":
         return True
-    has_shear = any(ply.angle % 90 for ply in specimen.plies)
+    has_shear = any(angle % 90 for angle in specimen.angles)
     return has_shear and (len(specimen.plies) > 1 or _compresses(result.case))
 
 

@@ -66,7 +66,7 @@ def stiffness_cycles(ax: Axes, history: History, summary: Summary, **style: Any)
 def scalar_field(fields: Fields, key: str) -> tuple[Floats, tuple[float, float]]:
     """A field's values, or a vector's length, and the range of its colours."""
     values = fields[key] if fields[key].ndim == 1 else np.linalg.norm(fields[key], axis=1)
-    if key.startswith(("phi_", "chi_", "latch_")):
+    if key.startswith(("phi_", "chi_", "latch_", "delamination")):
         return values, (0.0, 1.0)
     # A crack's own cells hold extremes that would leave no colours for the rest.
     low, high = np.percentile(values, [0.5, 99.5])

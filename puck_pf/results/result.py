@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from puck_pf.case import Case
 from puck_pf.case.layup import direction
+from puck_pf.case.plies import angle_name
 from puck_pf.errors import InputError
 from puck_pf.physics import Floats
 from puck_pf.results.fields import Fields
@@ -47,9 +48,11 @@ class Result:
         return self.fields[self._key(name, ply)]
 
     def _key(self, name: str, ply: float | str | None) -> str:
-        first, *others = (each.angle for each in self.case.specimen.plies)
+        first, *others = (each["angle"] for each in self.summary.plies)
         if isinstance(ply, int | float) and not others and direction(ply) != first:
-            raise InputError(f"there is no ply at {ply:g}°: the only one is at {first:g}°")
+            raise InputError(
+                f"there is no ply at {ply:g}°: the only one is at {angle_name(first)}°"
+            )
         return self.fields.key(name, ply)
 
     @property
@@ -118,7 +121,9 @@ class Result:
         pictures.field(plotter, fields, key)
         return plotter
 
-    def animate(self, name: str = "phi_inter_fibre", ply: float | str | None = None) -> "FuncAnimation":
+    def animate(
+        self, name: str = "phi_inter_fibre", ply: float | str | None = None
+    ) -> "FuncAnimation":
         """A field through the `stored_increments`, to `save` or to show with `to_jshtml`."""
         from puck_pf.results import plots
 

@@ -1,5 +1,6 @@
 """A case, solved one accepted increment at a time."""
 
+import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -102,6 +103,25 @@ class Simulation:
     def cells(self) -> int:
         """How many cells the whole mesh has."""
         return self._solver.domain.cell_count
+
+    @property
+    def layers(self) -> int:
+        """How many displacements each node has: one, unless the plies may delaminate."""
+        return self._solver.layers.shape[1]
+
+    @property
+    def unknowns(self) -> int:
+        """How many numbers the displacement has."""
+        return self._solver.layers.vector.getSize()
+
+    @property
+    def memory(self) -> float:
+        """A rough estimate of the most memory that a run will take over all ranks, in MB."""
+        nodes, layers = self.unknowns / 2 / self.layers, self.layers
+        fields = 1.5e-3 * self.cells * len(self._solver.channels)
+        # The matrix, and the factor once the layers have parted everywhere.
+        factor = 2.4e-4 * nodes * math.log2(nodes + 1) * layers**2
+        return 200 * self.comm.size + fields + 1e-3 * nodes * layers + factor
 
     @property
     def element_size(self) -> float:

@@ -16,7 +16,7 @@ from puck_pf.solver.kernels import Kernel
 from puck_pf.solver.minimizer import Minimizer
 
 MARGIN = 2  # rings of nodes into which φ may spread in one solve
-LOOSE = 0.25  # a solve ends with a step this much shorter than its first: the next pass goes on
+SHORT_STEP = 0.02  # of φ: Newton's matrix is true enough over it, and it needs no line search
 
 _NEWTON = {
     "snes_type": "vinewtonrsls",
@@ -94,7 +94,10 @@ class Band:
         return np.where(self._inside, self._scratch.array[: self._domain.owned], 1.0)
 
     def minimize(self, lower: Floats, tolerance: float) -> float | None:
-        """Move φ towards Π's minimum above `lower`. Returns the greatest move, if there was one."""
+        """Take Newton steps on Π above `lower`, until one is within `tolerance`.
+
+        Returns the greatest move, if there was one.
+        """
         owned = self._domain.owned
         start = self._phi.array[:owned].copy()
         self.x.array[:] = start
@@ -107,8 +110,11 @@ class Band:
         return self._domain.max(np.abs(self._phi.array[:owned] - start)) or None
 
     def assemble_gradient(self, x: Any, gradient: Any) -> None:
-        self._set(x.array_r)
-        gradient.array[:] = self.slopes()
+        if self._steps and self._steps[-1] <= self._tolerance:
+            gradient.zeroEntries()  # the solve ends here, and nothing will read it
+        else:
+            self._set(x.array_r)
+            gradient.array[:] = self.slopes()
 
     def assemble_hessian(self, x: Any) -> None:
         """SNES has just asked for the gradient at this x, so φ is there already."""
@@ -129,7 +135,7 @@ class Band:
         start, bounds = x.array_r, (self._lower.array_r, self._upper.array_r)
         end = np.clip(start - step.array_r, *bounds)
         self._steps.append(self._domain.max(np.abs(end - start)))
-        if self._steps[-1] > self._tolerance:
+        if self._steps[-1] > SHORT_STEP:
             before = self._energy_at(start) if np.isnan(self._energy) else self._energy
             for _ in range(8):
                 self._energy = self._energy_at(end)
@@ -140,10 +146,6 @@ class Band:
         return True
 
     def _has_ended(self, gradient_norm: float) -> int:
-        """In an open crack the drive is huge, so the steps tell more than the gradient does."""
-        reasons, steps = PETSc.SNES.ConvergedReason, self._steps
-        if gradient_norm == 0:
-            return reasons.CONVERGED_FNORM_ABS
-        if steps and steps[-1] <= max(self._tolerance, LOOSE * min(steps[0], 0.2)):
-            return reasons.CONVERGED_SNORM_RELATIVE
-        return reasons.ITERATING
+        """In an open crack the drive is huge, so only a gradient of zero says that it has."""
+        reasons = PETSc.SNES.ConvergedReason
+        return reasons.CONVERGED_SNORM_RELATIVE if gradient_norm == 0 else reasons.ITERATING

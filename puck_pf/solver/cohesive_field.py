@@ -19,6 +19,7 @@ from puck_pf.solver.channel import Reading
 from puck_pf.solver.phase_field import Context, PhaseField
 
 PHI_ERROR = 0.3  # allowed, as a share of the tolerance of the passes
+LAST_STEP = 0.05  # a Newton step this short ends a solve: the next pass goes on from there
 LEAST_CURVATURE = 0.1  # of Π's terms without a gradient, in Newton's matrix
 SEEDED = 0.1  # the φ of a seed above which a cell's effort says nothing of first-ply failure
 
@@ -131,7 +132,9 @@ class CohesiveField(PhaseField):
     def solve(self) -> float | None:
         if not (band := self._active_band()):
             return None
-        tolerance = PHI_ERROR * self._settings.pass_tolerance
+        settings = self._settings
+        is_brief = settings.reuse and settings.staggering == "converged"
+        tolerance = LAST_STEP if is_brief else PHI_ERROR * settings.pass_tolerance
         before = self.mean_phi()
         if moved := band.minimize(self._floor, tolerance):
             self._follow_modes()

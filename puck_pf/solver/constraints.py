@@ -66,7 +66,9 @@ class Constraints:
         laminae = setup.stack.laminae
         self._rigid = RIGID * sum(each.material.E1 * each.thickness.max() for each in laminae)
 
-    def springs(self, layers: tuple[int, int], stiffness: Floats) -> tuple[NDArray[np.int32], Floats]:
+    def springs(
+        self, layers: tuple[int, int], stiffness: Floats
+    ) -> tuple[NDArray[np.int32], Floats]:
         """The two unknowns and the 2 × 2 matrix of each spring that joins these layers at a node."""
         a, b = layers
         node, axis = np.nonzero((stiffness != 0)[:, None] & self.free[:, a] & self.free[:, b])

@@ -59,7 +59,7 @@ class Displacement:
             tied = self._tied = TiedLayers(self._matrix.A, domain, layers, interfaces, constraints)
             self.minimizer.customize = tied.take_over
         self._snapshot: Any = None  # the matrix as it was when last factorized
-        self._warm_start = WarmStart(self._problem, settings.reuse)
+        self._warm_start = WarmStart(self._problem, settings.reuse, 4 if interfaces else 8)
         self._atol = 0.0
         self._iterations: list[int] = []  # of each solve since the preconditioner was made
 

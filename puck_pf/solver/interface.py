@@ -59,7 +59,9 @@ class Interface(Channel):
         values |= {"parted": domain.constant(contact.bond.parted)}
         self._springs = kernels.springs.bind([S], domain.cells, values)
         self._scratch = fem.Function(S).x
-        integral = fem.assemble_matrix(kernels.integral.bind([domain.cellwise, S], domain.cells, {}))
+        integral = fem.assemble_matrix(
+            kernels.integral.bind([domain.cellwise, S], domain.cells, {})
+        )
         self._mean = integral.to_scipy().multiply(((count > 0) / domain.areas)[:, None]).tocsr()
         self._spent, self.dissipated = np.zeros((2, len(domain.cells)))
         self._accepted = self._assembled = self._spent

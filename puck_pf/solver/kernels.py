@@ -3,7 +3,6 @@
 import os
 import tempfile
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -60,11 +59,13 @@ class Kernel:
         except (InputError, PermissionError):  # a home that cannot be written to
             with tempfile.TemporaryDirectory() as scratch:
                 compiled = _compile(form, Path(scratch))
-        # Every binding searches the form for its symbols. A bare sum of them is far quicker to search.
-        found = *form.coefficients(), *form.constants()
-        outline = sum(ufl.inner(symbol, symbol) for symbol in found) * dx
-        self._compiled = replace(compiled, ufl_form=outline)
-        self._symbols = {name: s for name, s in symbols.items() if any(s is f for f in found)}
+        names = {id(symbol): name for name, symbol in symbols.items()}
+        ufcx, found = compiled.ufcx_form, form.coefficients()
+        used = (ufcx.original_coefficient_positions[i] for i in range(ufcx.num_coefficients))
+        self._coefficients = [names[id(found[position])] for position in used]
+        self._constants = [names[id(constant)] for constant in form.constants()]
+        self._compiled, ffi = compiled, compiled.module.ffi
+        self._address = int(ffi.cast("uintptr_t", ffi.addressof(ufcx)))
 
     def bind(
         self,
@@ -77,11 +78,17 @@ class Kernel:
 
         A form with no arguments needs the `mesh`.
         """
-        given = {symbol: values[name] for name, symbol in self._symbols.items() if name in values}
-        subdomains = {fem.IntegralType.cell: [(_SUBDOMAIN, cells)]}
-        return fem.create_form(
-            self._compiled, spaces, mesh or spaces[0].mesh, subdomains, given, given
+        # `fem.create_form` does this too, but searches the form for its symbols at every call.
+        bound = fem.forms.form_cpp_creator(np.float64)(
+            self._address,
+            [space._cpp_object for space in spaces],
+            {f"w{i}": values[name]._cpp_object for i, name in enumerate(self._coefficients)},
+            {f"c{i}": values[name]._cpp_object for i, name in enumerate(self._constants)},
+            {fem.IntegralType.cell: [(_SUBDOMAIN, cells)]},
+            [],
+            (mesh or spaces[0].mesh)._cpp_object,
         )
+        return fem.Form(bound, self._compiled.ufcx_form, self._compiled.code)
 
 
 def _compile(form: ufl.Form, folder: Path) -> Any:

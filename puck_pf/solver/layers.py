@@ -52,6 +52,8 @@ def _interleaved(domain: Domain, count: int) -> list[fem.FunctionSpace]:
     for layer in range(count):
         dofs = graph.adjacencylist((count * V.dofmap.list + layer).astype(np.int32))
         dofmap = cpp.fem.DofMap(V.dofmap.dof_layout, shared, 2, dofs._cpp_object, 2)
-        space = cpp.fem.FunctionSpace_float64(domain.mesh._cpp_object, V._cpp_object.element, dofmap)
+        space = cpp.fem.FunctionSpace_float64(
+            domain.mesh._cpp_object, V._cpp_object.element, dofmap
+        )
         spaces.append(fem.FunctionSpace(domain.mesh, GEOMETRY, space))
     return spaces

@@ -1,5 +1,6 @@
 """Alternating minimization: latch and history, the phase fields, the displacement, and again."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -23,6 +24,9 @@ from puck_pf.solver.ply import Ply
 BROKEN = 1 / 20  # of the undamaged stiffness
 SNAP = 0.98  # of the stiffness at an increment's start: below it, a crack is running
 PACE = 0.3  # how far φ should move in each pass of a snap
+# How many times the tolerance a cohesive laminate's damage may still move when the passes end. Its
+# matrix and interfaces give way cell by cell, and each cell creeps for long with no effect on the rest.
+SLACK = {"fibre": 2, "inter_fibre": 20, "interface": 20}
 
 
 class StaggeredSolver:
@@ -53,6 +57,8 @@ class StaggeredSolver:
         # snaps, its channels see only as much of the load as keeps the crack running.
         self._has_momentum = formulation.is_narrow and settings.reuse
         self._eases_snaps = formulation.is_narrow and not stack.is_laminate
+        slack = SLACK if self._has_momentum and stack.is_laminate else {}
+        self._slack = [slack.get(channel.kind, 1) for channel in self.channels]
         self.initial_stiffness = 0.0  # until `start`
         self.accept()
 
@@ -85,10 +91,10 @@ class StaggeredSolver:
         for interface in self.interfaces:
             interface.follow()
 
-    def equilibrate(self, load: Load, stop_below: float = 0.0) -> bool:
+    def equilibrate(self, load: Load, must_stop: Callable[[], bool] = lambda: False) -> bool:
         """Make passes at `load` until no φ moves, and return True.
 
-        Returns False, in the middle of a snap, once K is under `stop_below` or the specimen is
+        Returns False, in the middle of a snap, once it `must_stop` or the specimen is
         broken: further passes would open every latch.
 
         Raises:
@@ -97,7 +103,7 @@ class StaggeredSolver:
         settings = self._settings
         if self.is_broken:
             return False
-        relief, start = 1.0, self.stiffness
+        relief, start, rough = 1.0, self.stiffness, math.sqrt(max(self._slack))
         momentum = Momentum(self.domain, self.channels) if self._has_momentum else None
         for _ in range(settings.max_passes):
             self.before_pass()
@@ -107,7 +113,9 @@ class StaggeredSolver:
             moves = [channel.solve() for channel in self.channels]
             if settings.reuse and relief == 1 and all(move is None for move in moves):
                 return True
-            moved = max(move or 0.0 for move in moves)
+            moved = max(
+                (move or 0.0) / slack for move, slack in zip(moves, self._slack, strict=True)
+            )
             is_last = settings.staggering == "single-pass" or (
                 moved <= settings.pass_tolerance and relief == 1
             )
@@ -119,8 +127,8 @@ class StaggeredSolver:
                 relief = min(1.0, relief * 1.1)
             if momentum and not is_last:
                 momentum.push()
-            self._solve_displacement(0.0 if is_last else moved)
-            if self.is_broken or self.stiffness < stop_below:
+            self._solve_displacement(rough * (settings.pass_tolerance if is_last else moved))
+            if self.is_broken or must_stop():
                 return False
             if is_last:
                 return True

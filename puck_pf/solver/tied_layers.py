@@ -7,6 +7,7 @@ die away within a cell or two, and a Gauss-Seidel sweep before and after finds t
 
 import weakref
 from collections.abc import Sequence
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,7 @@ MARGIN = 2  # rings of nodes by which the patch outgrows what it needs, so that 
 
 
 class TiedLayers:
-    """The context of a PETSc preconditioner of the type `python`."""
+    """A sweep, a solve with the tied matrix, and a sweep back."""
 
     def __init__(
         self,
@@ -42,8 +43,9 @@ class TiedLayers:
 
     def take_over(self, snes: Any) -> None:
         """Become the preconditioner of this SNES."""
+        held = weakref.proxy(self)  # as in `Minimizer`
         snes.ksp.pc.setType("python")
-        snes.ksp.pc.setPythonContext(weakref.proxy(self))  # as in `Minimizer`
+        snes.ksp.pc.setPythonContext(SimpleNamespace(apply=lambda pc, b, x: held.apply(b, x)))
 
     def renew(self) -> None:
         """Factorize the present matrix, on a larger patch if the interfaces have outgrown it."""
@@ -57,14 +59,17 @@ class TiedLayers:
             self._factor = PETSc.PC().create(self._A.comm)
             self._factor.setType("cholesky")
             self._factor.setFactorSolverType("mumps")
+            self._factor.setOperators(self._tied)
+            self._tied.setOption(PETSc.Mat.Option.SPD, True)
+            self._factor.setFactorSetUpSolverType()
+            self._factor.getFactorMatrix().setMumpsIcntl(7, 2)  # minimum fill: quick to find
             self._tied_residual, self._tied_answer = self._tied.createVecs()
         else:
             self._A.ptap(self._P, result=self._tied)
-        self._tied.setOption(PETSc.Mat.Option.SPD, True)
-        self._factor.setOperators(self._tied)
         self._factor.setUp()
 
-    def apply(self, pc: Any, b: Any, x: Any) -> None:
+    def apply(self, b: Any, x: Any) -> None:
+        """Put into x an approximate solution of A x = b."""
         A, r, sweep = self._A, self._residual, PETSc.Mat.SORType
         A.SOR(b, x, sortype=sweep.LOCAL_FORWARD_SWEEP | sweep.ZERO_INITIAL_GUESS)
         A.mult(x, r)

@@ -12,16 +12,15 @@ from petsc4py import PETSc
 
 from puck_pf.solver.minimizer import Quadratic
 
-DIRECTIONS = 8  # more cost as much as they save
-
 
 class WarmStart:
     """Moves a problem's x to the least energy that the last corrections can reach."""
 
-    def __init__(self, problem: Quadratic, enabled: bool) -> None:
+    def __init__(self, problem: Quadratic, enabled: bool, directions: int = 8) -> None:
+        """More `directions` than eight cost as much as they save."""
         self._problem = problem
         self._comm = problem.x.comm.tompi4py()
-        size = DIRECTIONS if enabled else 0
+        size = directions if enabled else 0
         self._corrections = np.zeros((size, problem.x.getLocalSize()))
         self._count = 0
         # As one dense matrix, the directions cost a single sweep over A.
@@ -44,7 +43,7 @@ class WarmStart:
         yield
         correction = x.array_r - start
         if len(self._corrections) and self._comm.allreduce(bool(correction.any()), MPI.LOR):
-            self._corrections[self._count % DIRECTIONS] = correction
+            self._corrections[self._count % len(self._corrections)] = correction
             self._count += 1
 
     def _best(self, basis: NDArray[np.float64]) -> NDArray[np.float64]:

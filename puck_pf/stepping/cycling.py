@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 from puck_pf.case.steps import MOST_CYCLES
 from puck_pf.physics import Floats
@@ -14,6 +15,7 @@ SHORTEST_BLOCK = 0.5  # over the step's cycles so far: how closely events are lo
 MOST_LAG = 0.25  # likewise: how far one block may leave the crack behind
 MOST_SOFTENING = 5  # the share of the stiffness that one block may take
 
+TEAR = 0.1  # the share of its stiffness that a laminate loses in one block as it tears
 MOST_GROWTH = 1.4  # of a block over the last: latches open one by one, so the lag is uneven
 
 
@@ -29,7 +31,7 @@ def cycle(stepper: Stepper, cycles: Cycles, until: float) -> Iterator[None]:
     load = cycles.envelope(stepper.step.control)
     while progress.cycle < until and not stepper.must_stop:
         rates = solver.fatigue_rates(cycles, progress.displacement)
-        left = until - progress.cycle
+        left, K = until - progress.cycle, solver.stiffness
         if not isinstance(stepper.settings.cycle_block, str):
             block = _fixed_block(stepper, load, rates, min(stepper.settings.cycle_block, left))
         elif (rest := solver.cycles_at_rest(load, rates)) > 1:
@@ -39,7 +41,11 @@ def cycle(stepper: Stepper, cycles: Cycles, until: float) -> Iterator[None]:
             progress.block = 1
         else:
             block = _adaptive_block(stepper, load, cycles, rates, left)
-        stepper.accept(load, until if block == left else progress.cycle + block)
+        stepper.accept(
+            load,
+            until if block == left else progress.cycle + block,
+            load_dropped=_tears(stepper, load, K),
+        )
         yield
 
 
@@ -49,7 +55,14 @@ def _attempt(
     if load.control == "force":  # past failure, the displacement would run away
         stop_below = max(stop_below, stepper.failure_stiffness)
     stepper.solver.accumulate(rates, block)
-    return stepper.attempt(load, stop_below)
+    has_failed = partial(_tears, stepper, load, stepper.solver.stiffness)
+    return stepper.attempt(load, stop_below, has_failed)
+
+
+def _tears(stepper: Stepper, load: Load, stiffness: float) -> bool:
+    """Whether a fibre crack is running under force, in a block that began at this stiffness."""
+    is_running = stepper.solver.stiffness < (1 - TEAR) * stiffness
+    return load.control == "force" and is_running and stepper.is_torn
 
 
 def _fixed_block(stepper: Stepper, load: Load, rates: list[Floats], block: float) -> float:

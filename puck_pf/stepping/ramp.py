@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 from puck_pf.case.material import CHANNELS
 from puck_pf.physics.loading import Load
@@ -10,7 +11,7 @@ from puck_pf.stepping.stepper import Stepper
 
 JUST_BELOW = 1 - 1e-7  # stops short of the latch that sets the elastic limit
 FORCE_GAP = 0.05  # of the tolerance: a gap to the target force that is closed without a solve
-FIRST_DROP, DROPPED = 0.05, 0.5  # of the peak: the fall that is a first drop, and a failure
+FIRST_DROP = 0.05  # of the peak: the least fall of the force that counts as a drop
 SOFTENING_STRIDE = 5  # tolerances: the longest while a crack runs, whose wake must keep its damage
 
 
@@ -53,7 +54,9 @@ def _load(stepper: Stepper, target: Load) -> None:
     if target.control == "force" and goal <= start * (1 + FORCE_GAP * tolerance):
         return _accept(stepper, at(goal))
     limit = solver.elastic_limit(sign, target.reversal)
-    if not fixed and min(JUST_BELOW * limit, goal) > start * (1 + (1e-6 if limit < goal else 0)):
+    # Once damage has begun, a jump that is shorter than the stride only costs an increment.
+    least = progress.stride if solver.formulation.is_narrow and solver.has_open_latch() else 1e-6
+    if not fixed and min(JUST_BELOW * limit, goal) > start * (1 + (least if limit < goal else 0)):
         progress.stride = tolerance
         return _accept(stepper, at(min(JUST_BELOW * limit, goal)))
 
@@ -70,10 +73,9 @@ def _load(stepper: Stepper, target: Load) -> None:
         # within the tolerance of a force that was reached: that is what locates the peak.
         bounded = K * size <= (1 + tolerance) * progress.ramp_peak
         may_reject = not (fixed or bounded or stride <= tolerance)
-        if may_reject:
-            converged = stepper.attempt(at(size), K / (1 + tolerance))
-        else:
-            converged = _attempt_until_dropped(stepper, at(size))
+        load = at(size)
+        stop_below = K / (1 + tolerance) if may_reject else 0.0
+        converged = stepper.attempt(load, stop_below, partial(_has_dropped, stepper, load))
         if converged or (converged is not None and not may_reject):
             break
         if converged is not None:
@@ -103,21 +105,15 @@ def _next_latch(stepper: Stepper, target: Load, *kinds: str) -> float | None:
     return solver.stiffness * latch * (1.0 if is_ours else target.reversal)
 
 
-def _attempt_until_dropped(stepper: Stepper, load: Load) -> bool | None:
-    """A laminate's last snap is long and decides nothing, so leave it once the failure is sure."""
-    solver = stepper.solver
-    if solver.is_laminate and solver.formulation.is_narrow and stepper.stops_at_failure:
-        converged = stepper.attempt(load, DROPPED * stepper.progress.ramp_peak / abs(load.level))
-        if converged is not False or _has_dropped(stepper, load):
-            return converged
-    return stepper.attempt(load, 0.0)
-
-
 def _has_dropped(stepper: Stepper, load: Load) -> bool:
-    solver = stepper.solver
-    dropped = abs(solver.stiffness * load.level) < DROPPED * stepper.progress.ramp_peak
+    """Whether the force has fallen so far that the specimen has failed."""
+    solver, peak = stepper.solver, stepper.progress.ramp_peak
+    force = abs(solver.stiffness * load.level)
+    is_final = stepper.step.kind == "static" and stepper.step.stop_at_first_drop
+    if force < (1 - FIRST_DROP) * peak and (is_final or stepper.is_torn):
+        return True
     # A laminate can shed load by matrix cracks, and recover.
-    return dropped and (not solver.is_laminate or solver.max_phi("fibre") > ONSET)
+    return force < peak / 2 and (not solver.is_laminate or solver.max_phi("fibre") > ONSET)
 
 
 def _accept(stepper: Stepper, load: Load) -> None:

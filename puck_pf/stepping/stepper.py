@@ -1,6 +1,6 @@
 """What ramps and cycle blocks share: trials with cut-backs, and the rules of failure."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from puck_pf.case import Solver, Step
 from puck_pf.case.material import CHANNELS
@@ -10,6 +10,7 @@ from puck_pf.solver.staggered import StaggeredSolver
 from puck_pf.stepping.progress import ONSET, Progress
 
 COARSE = 0.03  # of the cycles or the displacement at failure
+TORN = 0.9  # the φ from which a crack across the fibres is open
 
 
 class Stepper:
@@ -19,6 +20,8 @@ class Stepper:
         self.solver, self.steps, self.settings = solver, steps, settings
         self.progress = Progress()
         self.cutbacks = 0
+        fibres = {(ply.lamina.material.E1, ply.lamina.material.R1t) for ply in solver.plies}
+        self._may_tear = solver.is_laminate and solver.formulation.is_narrow and len(fibres) == 1
 
     @property
     def step(self) -> Step:
@@ -53,10 +56,23 @@ class Stepper:
             return 0.0
         return step.failure_stiffness_ratio * (progress.whole_fibre_stiffness or 0.0)
 
-    def attempt(self, load: Load, stop_below: float) -> bool | None:
-        """Whether the passes ran to their end; None, with the trial reverted, if a solve failed."""
+    @property
+    def is_torn(self) -> bool:
+        """Whether a crack is open across fibres that no other kind of fibre can stand in for."""
+        return self._may_tear and self.solver.max_phi("fibre") > TORN
+
+    def attempt(self, load: Load, stop_below: float, has_failed: Callable[[], bool]) -> bool | None:
+        """Whether the passes ran to their end; None, with the trial reverted, if a solve failed.
+
+        They stop early at the stiffness `stop_below`. A cohesive laminate's last snap is long and
+        decides nothing, so there they also stop as soon as it `has_failed`.
+        """
+        solver = self.solver
+        is_brief = solver.is_laminate and solver.formulation.is_narrow and self.stops_at_failure
         try:
-            return self.solver.equilibrate(load, stop_below)
+            return solver.equilibrate(
+                load, lambda: solver.stiffness < stop_below or (is_brief and has_failed())
+            )
         except ConvergenceError as error:
             self.solver.revert()
             if self.cutbacks == self.settings.max_cutbacks:

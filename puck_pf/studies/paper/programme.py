@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 from puck_pf.batch.batch import Batch
 from puck_pf.case import Case, Model
-from puck_pf.case.section import suggest
-from puck_pf.errors import InputError
 from puck_pf.parallel import from_root
 from puck_pf.report.document import Picture, Section, Table, write_document
 from puck_pf.results.folder import REPORT
 from puck_pf.results.result import Result
+from puck_pf.studies.choice import chosen
 from puck_pf.studies.paper import convergence, coupons, one_element, open_hole
 from puck_pf.studies.paper.cases import Setup
 from puck_pf.studies.paper.findings import Comparison, compare, comparison_table
@@ -46,11 +45,7 @@ def run_paper(
     announce: Callable[[str], None] = lambda line: None,
 ) -> dict[str, Outcome]:
     """Run `studies`, or all of them, going on from the cases that `output` already holds."""
-    by_lower = {name.lower(): name for name in STUDIES}
-    for name in studies:
-        if name.lower() not in by_lower:
-            raise InputError(f"there is no study '{name}'. {suggest(name, STUDIES)}")
-    wanted = {by_lower[name.lower()] for name in studies} or set(STUDIES)
+    wanted = chosen(studies, STUDIES)
     setup = Setup(Model.from_dict({"formulation": formulation}).formulation, quick)
     needs = {name: study.cases(setup) for name, study in STUDIES.items() if name in wanted}
     cases = dict(named for need in needs.values() for named in need.values())

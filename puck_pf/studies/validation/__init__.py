@@ -1,0 +1,1 @@
+"""Laminates in the cohesive formulation, held against tests and closed forms."""

@@ -1,0 +1,121 @@
+"""Plain laminates against tests: carbon under one load, and glass in fatigue too."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from puck_pf.case import Case
+from puck_pf.case.layup import parse_layup
+from puck_pf.report.document import Table, new_figure
+from puck_pf.results.result import Result
+from puck_pf.studies.validation.study import (
+    Findings,
+    Study,
+    cohesive_case,
+    figures,
+    load_name,
+    percent,
+    ramp,
+)
+
+CARBON, GLASS = figures("laminates"), figures("d155")
+WIDTH = 25.4  # of the carbon coupons; the reports' standards have it
+RUNOUT = 10**10
+
+
+def _coupon(card: str, layup: str, ply: float, width: float, quick: bool, step: dict) -> Case:
+    specimen = {"kind": "plain", "layup": layup, "ply_thickness": ply, "width": width}
+    specimen |= {"height": 2 * width, "element_size": width / 6 if quick else None}
+    return cohesive_case(card, specimen, step)
+
+
+def _carbon(quick: bool, folder: Path) -> dict[str, Case]:
+    return {
+        f"plain-{number}": _coupon(
+            t["card"], t["layup"], CARBON["ply_thickness"][t["card"]], WIDTH, quick, ramp(t["test"])
+        )
+        for number, t in enumerate(CARBON["plain"], start=1)
+    }
+
+
+def _compare_carbon(results: Mapping[str, Result], quick: bool) -> Findings:
+    rows = []
+    for number, test in enumerate(CARBON["plain"], start=1):
+        found, tested = results[f"plain-{number}"].summary, abs(test["test"])
+        ours, load = found.peak_stress or 0.0, load_name(test["test"])
+        rows.append(
+            (test["layup"], load, tested, round(ours), percent(ours, tested), found.governing_mode)
+        )
+    header = "layup", "load", "test, MPa", "ours", "error", "failure by"
+    return Findings(["IM7/8552 at 190 g/m². The aim is 12 % each."], [Table(header, rows)])
+
+
+def _levels(laminate: dict[str, Any]) -> Iterator[tuple[str, float, float, list[dict]]]:
+    """Each level at which a laminate was cycled: a case's name, the stress, R, and the tests."""
+    lives = laminate["lives"]
+    for stress, R in dict.fromkeys((test["stress"], test["R"]) for test in lives):
+        tests = [test for test in lives if (test["stress"], test["R"]) == (stress, R)]
+        yield f"{_name(laminate)}-at{stress:+g}", stress, R, tests
+
+
+def _name(laminate: dict[str, Any]) -> str:
+    return f"angle-ply-{parse_layup(laminate['layup'])[0][0]:g}"
+
+
+def _glass(quick: bool, folder: Path) -> dict[str, Case]:
+    cases = {}
+    for each in GLASS["laminate"]:
+        ply, width = each["ply_thickness"], each["width"]
+        section = width * ply * sum(count for _, count in parse_layup(each["layup"]))
+        steps = {f"{_name(each)}-{load_name(sign)}": ramp(sign) for sign in (1, -1)}
+        for name, stress, R, _ in _levels(each):
+            steps[name] = {"kind": "fatigue", "force": stress * section, "R": R, "cycles": RUNOUT}
+        for name, step in steps.items():
+            cases[name] = _coupon(GLASS["card"], each["layup"], ply, width, quick, step)
+    return cases
+
+
+def _compare_glass(results: Mapping[str, Result], quick: bool) -> Findings:
+    strengths, lives, figure = [], [], new_figure(7.5, 4.5)
+    ax = figure.subplots()
+    for colour, each in enumerate(GLASS["laminate"]):
+        for sign, marker in ((1, "^"), (-1, "v")):
+            load = load_name(sign)
+            tested = abs(float(np.mean(each[load])))
+            ours = results[f"{_name(each)}-{load}"].summary.peak_stress or 0.0
+            strengths.append(
+                (each["layup"], load, round(tested), round(ours), percent(ours, tested))
+            )
+            pairs = [
+                (test["cycles"], max(1, results[name].summary.cycles or 0))
+                for name, stress, _, tests in _levels(each)
+                for test in tests
+                if stress * sign > 0 and not test["runout"]
+            ]
+            if pairs:
+                errors = np.log10([predicted / cycles for cycles, predicted in pairs])
+                rms, mean = np.sqrt(np.mean(errors**2)), errors.mean()
+                lives.append((each["layup"], load, len(pairs), f"{rms:.2f}", f"{mean:+.2f}"))
+                label = f"{each['layup']} in {load}"
+                ax.loglog(*zip(*pairs, strict=True), marker, color=f"C{colour}", label=label)
+    ax.axline((1e3, 1e3), (1e6, 1e6), color="0.4", linewidth=1)
+    ax.set(xlabel="tested life, cycles", ylabel="predicted life, cycles")
+    ax.legend()
+    words = (
+        f"D155 glass in polyester, from the {GLASS['source']}. The card is fitted to 0°, 90° and ±45° "
+        "coupons, and to none of these. The aims are 15 % in strength, and 0.5 decades RMS in life. "
+        "A positive error is unsafe. Tests that ran out are left out."
+    )
+    tables = [
+        Table(("layup", "load", "test, MPa", "ours", "error"), strengths),
+        Table(("layup", "cycled in", "tests", "RMS error, decades", "mean error"), lives),
+    ]
+    return Findings([words], tables, figures=[(figure, "Lives. A point above the line is unsafe.")])
+
+
+STUDIES = {
+    "plain-laminates": Study("Six plain carbon laminates", _carbon, _compare_carbon),
+    "angle-plies": Study("Glass angle-plies, in strength and life", _glass, _compare_glass),
+}
