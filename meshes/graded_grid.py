@@ -76,7 +76,7 @@ class Plate(NamedTuple):
     Attributes:
         low, high: Its corners, as x + iy.
         holes: The centre and the radius of each.
-        slit: The x of its two ends, which must be nodes of the grid.
+        slit: The x of its two ends, which must be nodes of the grid. The left one may be on the edge.
     """
 
     low: complex
@@ -118,7 +118,8 @@ def graded_grid(
 
         low, high = plate.low, plate.high
         corners = [low, complex(high.real, low.imag), high, complex(low.real, high.imag)]
-        ends = add(corners)
+        has_mouth = plate.slit and plate.slit[0] == low.real
+        ends = add([*corners, complex(low.real)] if has_mouth else corners)
         sides = [geo.addLine(a, b) for a, b in zip(ends, np.roll(ends, -1), strict=True)]
         loops = [geo.addCurveLoop(sides)]
         nodes = [h * complex(*node) for node in sorted(set().union(*(z.grid(h) for z in zones)))]
@@ -140,7 +141,9 @@ def graded_grid(
         model.mesh.embed(0, grid, 2, surface)
         model.mesh.setSizeCallback(size)
         mesh = generate(model)
-    return _slit(mesh, *plate.slit, 1e-6 * h) if plate.slit else mesh
+    if not plate.slit:
+        return mesh
+    return _slit(mesh, plate.slit[0] - h * bool(has_mouth), plate.slit[1], 1e-6 * h)
 
 
 def _on_columns(radius: float, h: float) -> tuple[list[complex], list[complex]]:

@@ -88,6 +88,12 @@ class PlaneMesh:
         owners, same = real[order] // 4, np.diff(keys[order]) == 0
         return np.column_stack([owners[:-1][same], owners[1:][same]])
 
+    def pieces(self) -> list[Indices]:
+        """The nodes of each group of cells that hang together by edges. One node is only a hinge."""
+        labels = connected(self.neighbours(), len(self.cells))
+        by_piece = np.split(self.cells[np.argsort(labels)], np.cumsum(np.bincount(labels))[:-1])
+        return [np.unique(cells) for cells in by_piece]
+
     def outline(self) -> Floats:
         """The ends of each edge that only one cell has, the faces of a slit included."""
         edges, counts = np.unique(

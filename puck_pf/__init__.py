@@ -15,6 +15,7 @@ if TYPE_CHECKING:
         FatigueStep,
         Interface,
         Limits,
+        Load,
         Material,
         Model,
         Output,
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
         Specimen,
         SpectrumStep,
         StaticStep,
+        Support,
     )
     from puck_pf.errors import ConvergenceError, InputError, PuckError
     from puck_pf.results.history import State
@@ -41,6 +43,7 @@ __all__ = [
     "InputError",
     "Interface",
     "Limits",
+    "Load",
     "Material",
     "Model",
     "Output",
@@ -55,6 +58,7 @@ __all__ = [
     "State",
     "StaticStep",
     "Summary",
+    "Support",
     "calibrate",
     "load",
     "read_tests",

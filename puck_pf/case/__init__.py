@@ -6,6 +6,7 @@ from puck_pf.case.plies import Ply
 from puck_pf.case.settings import Limits, Model, Output, Solver
 from puck_pf.case.specimen import Specimen
 from puck_pf.case.steps import FatigueStep, SpectrumStep, StaticStep, Step
+from puck_pf.case.supports import Load, Support
 
 __all__ = [
     "Case",
@@ -13,6 +14,7 @@ __all__ = [
     "FatigueStep",
     "Interface",
     "Limits",
+    "Load",
     "Material",
     "Model",
     "Output",
@@ -23,4 +25,5 @@ __all__ = [
     "SpectrumStep",
     "StaticStep",
     "Step",
+    "Support",
 ]

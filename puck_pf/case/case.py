@@ -236,7 +236,7 @@ def _release_defaults(values: dict[str, Any], changes: Mapping[str, Any]) -> Non
         release("specimen", {"thickness": 1})
     if "specimen.ply" in changes:
         release("specimen", {"thickness": 1})
-    if "specimen.direction" in changes:
+    if changes.keys() & {"specimen.direction", "specimen.load", "specimen.support"}:
         axis = given("specimen", "direction") or "y"
         release("specimen", {"fixed": f"{axis}min", "loaded": f"{axis}max"})
 

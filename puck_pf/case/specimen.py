@@ -16,16 +16,18 @@ from puck_pf.case.layup import (
 )
 from puck_pf.case.plies import Angle, Block, Ply, PlyGroup, blocks_of, merged
 from puck_pf.case.section import File, Section, one_of
+from puck_pf.case.supports import Load, Support
 
 THINNEST_PLY, THICKEST_PLY, NARROWEST_COUPON = 0.03, 3, 4  # mm; past these, units are doubted
 
-_COUPON = {"width": 20.0, "height": 40.0}
+_COUPON = {"width": 20.0, "height": 40.0, "far_field": None}
 # The keys that belong to each kind, with the paper's values.
 _KINDS: dict[str, dict[str, Any]] = {
     "cnt": {**_COUPON, "notch": 4.0, "element_size": 0.25, "graded": False},
     "oht": {**_COUPON, "notch": 4.0, "element_size": 0.2, "graded": False},
     "plain": {**_COUPON, "element_size": 0.25},
-    "element": {"width": 1.0, "height": 1.0},
+    "element": {"width": 1.0, "height": 1.0, "far_field": None},
+    "ct": {"width": 50.0, "notch": None, "element_size": 0.25},
     "mesh": dict.fromkeys(("file", "fixed", "loaded", "rollers", "precrack"))
     | {"scale": 1.0, "direction": "y"},
 }
@@ -51,8 +53,9 @@ class Rollers(Section):
 class Specimen(Section):
     """A built-in coupon, or a mesh from a file. Lengths are in mm."""
 
-    kind: Literal["cnt", "oht", "plain", "element", "mesh"] = Field(
-        description="Centre slit, open hole, no notch, one cell, or a mesh of your own"
+    kind: Literal["cnt", "oht", "plain", "element", "ct", "mesh"] = Field(
+        description="`cnt`: centre slit. `oht`: open hole. `plain`: no notch. `element`: one cell. "
+        "`ct`: compact tension. `mesh`: your own"
     )
     angle: float | None = Field(
         default=None, description="From the load axis to the fibres, counter-clockwise, degrees"
@@ -65,12 +68,18 @@ class Specimen(Section):
     thickness: float | None = Field(
         default=None, gt=0, description="Of the whole specimen, mm; 1 unless there is a layup"
     )
-    width: float | None = Field(default=None, gt=0, description="mm; 20, or 1 for `element`")
+    width: float | None = Field(
+        default=None,
+        gt=0,
+        description="mm; 20, or 1 for `element`. For `ct`, from the pins to the back; 50",
+    )
     height: float | None = Field(
         default=None, gt=0, description="Between the grips, mm; 40, or 1 for `element`"
     )
     notch: float | None = Field(
-        default=None, gt=0, description="Slit length or hole diameter, mm; 4"
+        default=None,
+        gt=0,
+        description="Slit length or hole diameter, mm; 4. For `ct`, from the pins to the tip; half the width",
     )
     element_size: float | None = Field(
         default_factory=lambda given: _mesh_default(given, "element_size"),
@@ -98,6 +107,12 @@ class Specimen(Section):
     )
     loaded: str | None = Field(default=None, description="`mesh`: likewise; the high side")
     rollers: Rollers | None = None
+    support: tuple[Support, ...] | None = Field(default=None, min_length=1)
+    load: tuple[Load, ...] | None = Field(default=None, min_length=1)
+    far_field: tuple[float, float, float] | None = Field(
+        default=None,
+        description="In place of grips: σx, σy and τxy on a coupon's four edges, for a stress of 1",
+    )
     precrack: str | None = Field(
         default=None, description="`mesh`, if cohesive: a set of nodes on which a crack is seeded"
     )
@@ -115,11 +130,15 @@ class Specimen(Section):
             if owners and key not in allowed:
                 raise ValueError(f"{key} is for kind = {' or '.join(owners)}, not {kind}")
         defaults = {key: value for key, value in _KINDS[kind].items() if key not in MESH_KEYS}
-        if kind == "mesh":
+        if kind == "ct":
+            width = values.get("width", defaults["width"])
+            defaults["notch"] = width / 2 if isinstance(width, int | float) else None
+        if kind == "mesh" and not values.keys() & {"support", "load"}:
             axis = "x" if values.get("direction") == "x" else "y"
             defaults |= {"fixed": f"{axis}min", "loaded": f"{axis}max"}
-        if isinstance(values.get("ply"), dict | Section):  # [specimen.ply] for [[specimen.ply]]
-            values["ply"] = [values["ply"]]
+        for key in ("ply", "support", "load"):
+            if isinstance(values.get(key), dict | Section):  # [specimen.ply] for [[specimen.ply]]
+                values[key] = [values[key]]
         if "layup" not in values and "ply" not in values:
             defaults["thickness"] = 1.0
         return defaults | values
@@ -157,6 +176,8 @@ class Specimen(Section):
             )
         if self.kind == "mesh" and self.file is None:
             raise ValueError("kind = mesh needs file, the path of the mesh")
+        if self.kind == "ct" and not 0.2 <= (self.notch or 0) / (self.width or 1) <= 0.95:
+            raise ValueError("notch must be 0.2 to 0.95 of the width, both measured from the pins")
         if self.is_notched:
             for key in ("width", "height") if self.kind == "oht" else ("width",):
                 size = getattr(self, key)
@@ -167,10 +188,43 @@ class Specimen(Section):
                     )
         return self
 
+    @model_validator(mode="after")
+    def _is_loaded_in_one_way(self) -> Self:
+        ways = {
+            "[[specimen.load]] and [[specimen.support]]": self.load or self.support,
+            "far_field": self.far_field is not None,
+            "the pins of kind = ct": self.kind == "ct",
+            "fixed, loaded and rollers": self.fixed or self.loaded or self.rollers,
+        }
+        if len(given := [words for words, is_given in ways.items() if is_given]) > 1:
+            raise ValueError(f"give either {given[0]}, or {given[1]}, and not both")
+        if self.grip == "clamped" and not self.has_grips:
+            raise ValueError(f"grip = clamped is for a specimen between grips, not for {given[0]}")
+        if self.support and not self.load:
+            raise ValueError("supports need at least one [[specimen.load]]")
+        if self.far_field is not None and not any(self.far_field):
+            raise ValueError("far_field must not be all zero")
+        return self
+
+    @property
+    def has_grips(self) -> bool:
+        """Whether it is pulled between a fixed and a loaded grip, and has no loads of its own."""
+        return not (self.load or self.support or self.far_field is not None or self.kind == "ct")
+
+    @property
+    def has_pins(self) -> bool:
+        """Whether any load or support is a pin."""
+        entries: list[Load | Support] = [*(self.load or ()), *(self.support or ())]
+        return self.kind == "ct" or any(entry.kind == "pin" for entry in entries)
+
     def with_mesh_defaults(self, *, from_card: bool) -> Self:
         """A copy with the paper's mesh, or the card's, where this one states none."""
         paper = {key: _mesh_default({"kind": self.kind}, key) for key in MESH_KEYS}
-        defaults = {"element_size": None, "graded": self.is_notched or None} if from_card else paper
+        defaults = (
+            {"element_size": None, "graded": self.kind in ("cnt", "oht") or None}
+            if from_card
+            else paper
+        )
         copy = self.model_copy()
         vars(copy).update({k: v for k, v in defaults.items() if k not in self.model_fields_set})
         return copy
@@ -178,7 +232,7 @@ class Specimen(Section):
     @property
     def is_notched(self) -> bool:
         """Whether this is a built-in coupon with a notch at the origin."""
-        return self.kind in ("cnt", "oht")
+        return self.kind in ("cnt", "oht", "ct")
 
     @property
     def ply_count(self) -> int:
@@ -265,6 +319,11 @@ class Specimen(Section):
         if self.kind == "cnt" and (self.notch or 0) < 3 * (self.element_size or 0.0):
             found.append(
                 "The slit is only two cells long, too few to concentrate stress as it would."
+            )
+        if self.has_pins and self.kind != "ct":
+            found.append(
+                "A pin is a cosine pressure on its hole, and no contact. Crushing at the hole's edge "
+                "is not modelled, so check the bearing stress apart from this."
             )
         if self.rollers and any(isinstance(p.angle, str) or p.angle % 90 for p in self.plies):
             found.append(

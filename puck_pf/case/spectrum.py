@@ -46,6 +46,7 @@ _BLOCK_FORMS = (  # the pairs of columns that fix a cycle
     {"amplitude": _name("amplitude|amp"), "mean": _name("mean")},
     {"range": _name("range"), "mean": _name("mean")},
 )
+_UNITS = {"force": "N", "displacement": "mm", "stress": "MPa"}
 _SHOWN = 6  # values, of a file's first
 
 
@@ -80,7 +81,7 @@ def describe(step: SpectrumStep) -> list[str]:
         f"{step.file.name}: {where}",
         f"first values: {first}",
         f"cycles: {cycles:,.15g}{repeated}",
-        f"largest load: {largest:.6g} {'N' if step.control == 'force' else 'mm'}",
+        f"largest load: {largest:.6g} {_UNITS[step.control]}",
     ]
 
 

@@ -29,22 +29,30 @@ class _Step(Section):
 class _LevelStep(_Step):
     force: float | None = Field(default=None, description="N, with its sign")
     displacement: float | None = Field(default=None, description="In place of `force`: mm")
+    stress: float | None = Field(
+        default=None, description="In place of `force`: the force over the gross section, MPa"
+    )
 
     @model_validator(mode="after")
     def _has_one_level(self) -> Self:
-        if (self.force is None) == (self.displacement is None):
-            raise ValueError("give either force (N) or displacement (mm)")
+        if [self.force, self.displacement, self.stress].count(None) != 2:
+            raise ValueError("give either force (N) or displacement (mm), or else stress (MPa)")
         if abs(self.level) > 1e15 or 0 < abs(self.level) < 1e-15:
             raise ValueError(f"{self.control} must lie between 1e-15 and 1e15 in size")
         return self
 
     @property
     def control(self) -> Control:
-        return "displacement" if self.force is None else "force"
+        return "force" if self.displacement is None else "displacement"
 
     @property
     def level(self) -> float:
-        return self.force or self.displacement or 0.0
+        """The force, displacement or stress, whichever is given."""
+        return self.force or self.displacement or self.stress or 0.0
+
+    @property
+    def is_in_stress(self) -> bool:
+        return self.stress is not None
 
 
 class _CyclicStep(_Step):
@@ -100,8 +108,11 @@ class SpectrumStep(_CyclicStep):
     file: File = Field(
         description="A load history; or blocks, as the columns level, R, cycles or max, min, cycles"
     )
-    control: Control = Field(default="force", description="What the file's loads are")
-    scale: float = Field(default=1.0, gt=0, description="N or mm per unit of the file")
+    control: Literal["force", "displacement", "stress"] = Field(
+        default="force",
+        description="What the file's loads are: `force`, `displacement` or `stress`",
+    )
+    scale: float = Field(default=1.0, gt=0, description="N, mm or MPa per unit of the file")
     offset: float | None = Field(
         default=None,
         description="The file's number for zero load: a load is `scale` × (number − `offset`)",
@@ -126,6 +137,10 @@ class SpectrumStep(_CyclicStep):
         if self.column and self.layout:
             raise ValueError("give either column or layout: a file with a layout has no columns")
         return self
+
+    @property
+    def is_in_stress(self) -> bool:
+        return self.control == "stress"
 
 
 def other_extreme(level: float, R: float, name: str = "level") -> float:

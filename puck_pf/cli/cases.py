@@ -95,40 +95,20 @@ def check(
         typer.Option(metavar="FILE.png", help="Draw the mesh with its grips and fibres."),
     ] = None,
 ) -> None:
-    """Validate a case; print its mesh size, stiffness, first-latch load and load files."""
+    """Validate a case; print its size, what would fail first, and each step's reserve factor."""
     case = read_case(case_file, changes)
     if plot and plot.suffix.lower() != ".png":
         raise InputError(f"--plot {plot}: the name must end in .png")
-    from puck_pf.case.spectrum import describe
+    from puck_pf.cli.checking import describe_setup
     from puck_pf.parallel import on_root
     from puck_pf.part import build_part
     from puck_pf.report.narrative import specimen_name
     from puck_pf.report.setup_picture import draw_setup
     from puck_pf.running.simulation import Simulation
 
-    simulation, material = Simulation(case), case.material
-    h = simulation.element_size
-    between, along = (simulation.lengths[kind] / h for kind in ("inter_fibre", "fibre"))
-    tension, compression = (simulation.first_latch_force(sign) for sign in (1, -1))
-    # Grips that part or approach may as well bend a part of the user's own.
-    pulled, pushed = (
-        ("pulled", "pushed") if case.specimen.file else ("in tension", "in compression")
-    )
-    say(
-        f"{case_file} is valid: {specimen_name(case.specimen)}, {material.name}",
-        f"mesh         {simulation.cells} cells, h = {h:.3g} mm",
-        f"unknowns     {simulation.unknowns:,} in {simulation.layers} layer(s), with "
-        f"{len(simulation._solver.interfaces)} interface(s); memory up to about "
-        f"{simulation.memory:,.0f} MB",
-        f"thickness    {case.specimen.total_thickness:.4g} mm",
-        f"ℓ/h          {between:.3g} inter-fibre, {along:.3g} fibre",
-        f"stiffness    {simulation.initial_stiffness:.6g} N/mm",
-        f"first latch  {tension:.6g} N {pulled}, {compression:.6g} N {pushed}",
-    )
-    for number, step in enumerate(case.steps, start=1):
-        if step.kind == "spectrum" and is_first():
-            first, *rest = describe(step)
-            say(f"step {number:<8}{first}", *(f"{'':13}{line}" for line in rest))
+    simulation = Simulation(case)
+    lines = describe_setup(simulation)
+    say(f"{case_file} is valid: {specimen_name(case.specimen)}, {case.material.name}", *lines)
     if plot:
         on_root(simulation.comm, lambda: draw_setup(build_part(case), case.specimen, plot))
         say(f"picture      {plot}")

@@ -13,6 +13,7 @@ from puck_pf.meshes.defects import refuse_overlaps
 from puck_pf.meshes.plane_mesh import MeshError, PlaneMesh
 from puck_pf.part.doubts import coarse_interfaces, doubts, setting_of
 from puck_pf.part.grips import Grips, find_grips
+from puck_pf.part.loads import find_loads
 from puck_pf.part.meshing import coupon_size, delamination_zone, make_mesh
 from puck_pf.part.stack import Stack, build_stack
 from puck_pf.physics.formulation import Setting
@@ -27,7 +28,6 @@ class Setup(NamedTuple):
         grips: The supports and the load.
         element_size: h in the finer part of the mesh, which is where cracks are expected.
         width: The extent of the mesh across the load.
-        section: The gross section that a force is divided by, mm², if there is one.
         setting: What the formulation's warnings depend on.
     """
 
@@ -35,7 +35,6 @@ class Setup(NamedTuple):
     grips: Grips
     element_size: float
     width: float
-    section: float | None
     setting: Setting
 
 
@@ -58,6 +57,10 @@ class Part:
         digest.update(np.round(self.mesh.points / self.mesh.extent.max() * 1e6).astype(np.int64))
         for nodes in (self.mesh.cells, self.grips.loaded, *self.grips.held, *seeds):
             digest.update(np.ascontiguousarray(nodes, dtype=np.int64))
+        for pin, _ in self.grips.pins:
+            digest.update(pin.nodes)
+        if self.grips.bearing < 0:
+            digest.update(b"the pins bear the other way")
         for lamina in self.setup.stack.laminae:
             for by_cell in (lamina.thickness, lamina.directions):
                 if len(by_cell) > 1:  # then it depends on the mesh's sets and fields
@@ -77,12 +80,15 @@ def build_part(case: Case) -> Part:
     h = float(np.percentile(mesh.sizes(), 25))
     if formulation.is_narrow:  # then most of a graded coupon's cells may be coarser than its h
         h = coupon_size(case, formulation) or h
-    grips = find_grips(mesh, case.specimen)
     stack = build_stack(case, formulation, boundary, h)
+    thickness = np.zeros(len(mesh.cells)) + sum(lamina.thickness for lamina in stack.laminae)
+    if case.specimen.has_grips:
+        grips = find_grips(mesh, case.specimen, thickness)
+    else:
+        grips = find_loads(case, boundary, thickness)
     setting = setting_of(case.specimen, boundary, stack, grips, h)
     found = [*mesh.notes, *doubts(case.specimen, boundary, grips, h), *formulation.doubts(setting)]
-    if stack.contacts and case.specimen.kind != "element":
-        found += coarse_interfaces(h, delamination_zone(case) or h)
-    width = float(mesh.extent[1 - grips.axis])
-    setup = Setup(stack, grips, h, width, width * case.specimen.total_thickness, setting)
+    if stack.contacts and case.specimen.kind != "element" and (zone := delamination_zone(case)):
+        found += coarse_interfaces(h, zone)
+    setup = Setup(stack, grips, h, float(mesh.extent[1 - grips.axis]), setting)
     return Part(mesh, setup, tuple(dict.fromkeys(found)))

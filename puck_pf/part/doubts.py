@@ -8,6 +8,7 @@ from puck_pf.meshes.boundary import Boundary
 from puck_pf.meshes.defects import open_seams, place
 from puck_pf.meshes.plane_mesh import SIDES, Indices, PlaneMesh
 from puck_pf.part.grips import Grips
+from puck_pf.part.names import named_nodes
 from puck_pf.part.stack import Stack
 from puck_pf.physics.formulation import Setting
 
@@ -25,7 +26,7 @@ def setting_of(
     sharp_notch = None
     if len(corners):
         sharp_notch = f"the sharp notch at {place(points[corners[0]])} mm"
-        sharp_notch = "this slit" if specimen.kind == "cnt" else sharp_notch
+        sharp_notch = "this slit" if specimen.kind in ("cnt", "ct") else sharp_notch
     return Setting(
         materials=[lamina.material for lamina in stack.laminae],
         element_size=None if specimen.kind == "element" else element_size,
@@ -38,7 +39,12 @@ def setting_of(
 def doubts(specimen: Specimen, boundary: Boundary, grips: Grips, element_size: float) -> list[str]:
     """What the user should be told of this mesh and its grips, in any formulation."""
     mesh, found = boundary.mesh, open_seams(boundary) if specimen.file else []
-    for key, nodes in (("fixed", grips.fixed), ("loaded", grips.loaded)):
+    found += [
+        f"The load on '{load.on}' acts at a single node, where the stress has no limit."
+        for load in specimen.load or ()
+        if len(named_nodes(mesh, load.on, "load.on")) == 1
+    ]
+    for key, nodes in (("fixed", grips.fixed), ("loaded", grips.loaded)) * specimen.has_grips:
         if inside := int(np.isin(mesh.cells, nodes).all(axis=1).sum()):
             found.append(f"The {key} grip covers {inside} whole cells, and not only an edge.")
         elif len(nodes) == 1:

@@ -1,4 +1,4 @@
-"""Which nodes are held, and which are pulled."""
+"""Which nodes are held, and which are loaded. Two grips on an axis are the simplest case of that."""
 
 from typing import NamedTuple
 
@@ -6,31 +6,53 @@ import numpy as np
 
 from puck_pf.case import Specimen
 from puck_pf.errors import InputError
-from puck_pf.meshes.plane_mesh import Indices, PlaneMesh, connected
+from puck_pf.meshes.plane_mesh import Floats, Indices, PlaneMesh
 from puck_pf.part.names import named_nodes
+from puck_pf.part.pins import Pin
+
+
+class Bar(NamedTuple):
+    """Nodes that move as one along a unit vector."""
+
+    nodes: Indices
+    direction: Floats
 
 
 class Grips(NamedTuple):
-    """Nodes by their index in the whole mesh.
+    """All that holds and loads a part. Nodes are known by their index in the whole mesh.
 
     Attributes:
-        axis: The coordinate along which the load acts.
-        fixed: The nodes of the grip that stands still.
-        loaded: The nodes that share the grip displacement along `axis`.
+        axis: The coordinate along which a grip is pulled, and from which angles are measured.
+        fixed: The nodes of the supports.
+        loaded: The nodes that are loaded.
         held: For x and for y, the nodes at which that component is zero.
         sense: +1 if the loaded grip lies further along `axis` than the fixed one, else −1. A
             positive load moves it in that sense, so that it always pulls.
+        forces: x and y of the force on each loaded node, for a load of 1. If there are none, the
+            loaded nodes share a displacement along `axis` instead.
+        bars: The rigid grips among those forces.
+        pins: The supports that are pins, each with the axes along which it holds.
+        bearing: The sign of the loads for which the pins are laid out; 0 if there are no pins.
+        section: The gross section, mm², if the load has one.
     """
 
     axis: int
     fixed: Indices
     loaded: Indices
     held: tuple[Indices, Indices]
-    sense: float
+    sense: float = 1.0
+    forces: Floats | None = None
+    bars: tuple[Bar, ...] = ()
+    pins: tuple[tuple[Pin, list[int]], ...] = ()
+    bearing: float = 0.0
+    section: float | None = None
 
 
-def find_grips(mesh: PlaneMesh, specimen: Specimen) -> Grips:
-    """The specimen's grips. Refuses grips that leave the part free, or that load nothing."""
+def find_grips(mesh: PlaneMesh, specimen: Specimen, thickness: Floats) -> Grips:
+    """The specimen's two grips, given its `thickness` in each cell.
+
+    Refuses grips that leave the part free, or that load nothing.
+    """
     axis, across = specimen.axis, 1 - specimen.axis
     fixed = named_nodes(mesh, specimen.fixed or "ymin", "fixed")
     loaded = named_nodes(mesh, specimen.loaded or "ymax", "loaded")
@@ -55,7 +77,7 @@ def find_grips(mesh: PlaneMesh, specimen: Specimen) -> Grips:
             f"{'xy'[axis]}, the load axis. Is specimen.direction = '{'xy'[across]}' meant?"
         )
 
-    pieces = _pieces(mesh)
+    pieces = mesh.pieces()
     if not any(np.isin(nodes, fixed).any() and np.isin(nodes, loaded).any() for nodes in pieces):
         raise InputError(
             "no piece of the mesh joins the fixed grip to the loaded one. "
@@ -68,14 +90,9 @@ def find_grips(mesh: PlaneMesh, specimen: Specimen) -> Grips:
             held[across] = np.union1d(held[across], pins[:1])
         along = np.intersect1d(nodes, np.union1d(held[axis], gripped))
         _check_held(mesh, nodes, along, np.intersect1d(nodes, held[across]), axis, len(pieces))
-    return Grips(axis, fixed, loaded, (held[0], held[1]), 1.0 if gap > 0 else -1.0)
-
-
-def _pieces(mesh: PlaneMesh) -> list[Indices]:
-    """The nodes of each group of cells that hang together by edges. One node is only a hinge."""
-    labels = connected(mesh.neighbours(), len(mesh.cells))
-    by_piece = np.split(mesh.cells[np.argsort(labels)], np.cumsum(np.bincount(labels))[:-1])
-    return [np.unique(cells) for cells in by_piece]
+    at_grips = thickness[np.isin(mesh.cells, gripped).any(axis=1)]
+    section = float(mesh.extent[across] * at_grips.min())
+    return Grips(axis, fixed, loaded, (held[0], held[1]), 1.0 if gap > 0 else -1.0, section=section)
 
 
 def _check_held(

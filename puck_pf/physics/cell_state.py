@@ -49,6 +49,10 @@ class CellState(ABC):
     def _find_effort(self, sign: float) -> Floats:
         """The effort at U = ±1."""
 
+    @abstractmethod
+    def _mode(self, cell: int, sign: float) -> str:
+        """The name of the way in which a cell would fail at U = ±1."""
+
     def _shear_share(self, sign: float) -> float | Floats:
         """The weight of the law in `constants.shear` at U = ±1: all, unless there is a σ2 too."""
         return 1.0
@@ -140,6 +144,15 @@ class CellState(ABC):
         """The |U| at which the next latch opens."""
         exposure = (self.effort(sign, reversal) / self.chi)[self._closed].max(initial=0)
         return 1 / exposure if exposure else np.inf
+
+    def weakest(self, sign: float, reversal: float) -> tuple[float, int, str] | None:
+        """The greatest F/χ at U = ±1 among the closed cells, that cell, and its mode of failure."""
+        exposure = self.effort(sign, reversal) / self.chi * self._closed
+        if not exposure.any():
+            return None
+        cell = int(exposure.argmax())
+        is_ours = self.effort(sign)[cell] >= self.effort(sign, reversal)[cell]
+        return exposure[cell], cell, self._mode(cell, sign if is_ours else -sign)
 
     def cycles_to_latch(self, U: float, reversal: float, rate: Floats) -> float:
         """The cycles until the next latch opens, if the stress stands still."""

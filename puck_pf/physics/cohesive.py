@@ -100,6 +100,9 @@ class CohesiveCells(Softening):
     def _find_effort(self, sign: float) -> Floats:
         return puck.effort(self._channel, sign * self._stress, self._material)
 
+    def _mode(self, cell: int, sign: float) -> str:
+        return puck.mode(self._channel, sign * self._stress[cell], self._material)
+
     def _shear_share(self, sign: float) -> Floats:
         return puck.shear_share(sign * self._stress, self._material)
 

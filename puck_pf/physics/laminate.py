@@ -79,6 +79,9 @@ class BondCells(Softening):
     def _find_effort(self, sign: float) -> Floats:
         return self._bond.K / self._bond.S * self._slip
 
+    def _mode(self, cell: int, sign: float) -> str:
+        return "delamination"
+
     def spent(self, history: Floats) -> Floats:
         """The share of its toughness that a cell with this H has used up."""
         return np.clip((history - 1) / (self._bond.parted - 1), 0, 1)

@@ -23,8 +23,7 @@ def inter_fibre_effort(stress: Floats, material: Material) -> Floats:
     p21t, p21c, p22c = material.p21t, material.p21c, material.p22c
     # Modes B and C meet at σ2 = −RA, where mode B allows the shear τc. Mode C is the ellipse
     # through that point and R2c: Puck's own if p22c has its coupled value, and continuous for any.
-    RA = R2c / (2 * (1 + p22c))
-    tau_c = R12 * np.sqrt(1 + 2 * p21c * RA / R12)
+    RA, tau_c = _end_of_mode_b(material)
     ellipse = 2 * (1 + p22c) * tau_c / np.sqrt(1 + 2 * p22c)
 
     tension = sigma_2 >= 0
@@ -34,6 +33,20 @@ def inter_fibre_effort(stress: Floats, material: Material) -> Floats:
     mode_b = (np.sqrt(tau**2 + (p21c * sigma_2) ** 2) + p21c * sigma_2) / R12
     mode_c = ((tau / ellipse) ** 2 + (sigma_2 / R2c) ** 2) * R2c / pressure
     return np.where(tension, mode_a, np.where(pressure * tau_c <= RA * tau, mode_b, mode_c))
+
+
+def _end_of_mode_b(material: Material) -> tuple[float, float]:
+    RA = material.R2c / (2 * (1 + material.p22c))
+    return RA, material.R12 * np.sqrt(1 + 2 * material.p21c * RA / material.R12)
+
+
+def mode(channel: str, stress: Floats, material: Material) -> str:
+    """Puck's name for the failure of that channel under one stress: `fibre`, `A`, `B` or `C`."""
+    (_, sigma_2, tau), (RA, tau_c) = stress, _end_of_mode_b(material)
+    if channel == "fibre":
+        return "fibre"
+    # Pure shear is mode A, whatever sign round-off gives σ2.
+    return "A" if sigma_2 >= -1e-6 * abs(tau) else "B" if -sigma_2 * tau_c <= RA * abs(tau) else "C"
 
 
 def effort(channel: str, stress: Floats, material: Material) -> Floats:

@@ -10,6 +10,13 @@ _SHAPES = {
     "oht": "Open-hole coupon",
     "plain": "Plain coupon",
     "element": "One element",
+    "ct": "Compact-tension specimen",
+}
+_PUCK_MODES = {
+    "fibre": "in its fibres",
+    "A": "in Puck's mode A (matrix tension and shear)",
+    "B": "in Puck's mode B (matrix shear under compression)",
+    "C": "in Puck's mode C (matrix compression)",
 }
 
 
@@ -29,6 +36,17 @@ def specimen_name(specimen: Specimen) -> str:
     if isinstance(specimen.layup, str):
         return f"{shape} {specimen.layup}"
     return f"{shape} [{'/'.join(f'{angle:g}' for angle in specimen.layup)}]"
+
+
+def failure_in_words(failure: dict) -> str:
+    """A `first_ply_failure` of the summary."""
+    ply = (
+        f"ply {failure['ply']}"
+        if isinstance(failure["angle"], str)
+        else f"{failure['angle']:g}° ply"
+    )
+    x, y = (round(value, 2) + 0.0 for value in failure["place"])
+    return f"the {ply}, {_PUCK_MODES[failure['mode']]}, at ({x:g}, {y:g}) mm"
 
 
 def story(result: Result) -> list[str]:

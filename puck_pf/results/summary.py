@@ -59,6 +59,8 @@ class Summary:
     peak_stress: float | None = None
     first_ply_failure_stress: float | None = None
     first_drop_stress: float | None = None
+    first_ply_failure: dict[str, Any] | None = None
+    gross_section: float | None = None
     interfaces: list[dict[str, Any]] | None = None
 
     def to_json(self) -> str:

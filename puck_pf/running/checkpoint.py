@@ -91,12 +91,10 @@ def _identity(simulation: Simulation) -> dict[str, Any]:
         return {key: value for key, value in stated.items() if key.startswith(f"{name}.")}
 
     values = table("material") | table("specimen") | table("model")
-    for number, (step, programme) in enumerate(
-        zip(case.steps, simulation._programmes, strict=True), 1
-    ):
+    for number, fingerprint in enumerate(simulation._load_files, start=1):
         values |= table(f"step.{number}")
-        if programme and step.kind == "spectrum":
-            values[loads_key(number)] = programme.fingerprint()
+        if fingerprint:
+            values[loads_key(number)] = fingerprint
     values[MESH] = simulation._fingerprint
     values["the mesh's width"] = float(f"{simulation._solver.setup.width:.6g}")
     # As text, JSON carries R = inf.

@@ -81,7 +81,7 @@ def summary(run: "Simulation", last: State, plies: dict[str, list], fields: Fiel
     cycled = any(run._programmes[: progress.step + 1])
 
     def stress(force: float | None) -> float | None:
-        return force / solver.setup.section if force and solver.setup.section else None
+        return force / run.gross_section if force and run.gross_section else None
 
     return Summary(
         status=_status(run),
@@ -120,6 +120,8 @@ def summary(run: "Simulation", last: State, plies: dict[str, list], fields: Fiel
         peak_stress=stress(progress.peak_force),
         first_ply_failure_stress=stress(progress.first_latch_force),
         first_drop_stress=stress(progress.first_drop_force),
+        first_ply_failure=progress.first_failure,
+        gross_section=run.gross_section,
         interfaces=plies["interfaces"],
     )
 

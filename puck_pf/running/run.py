@@ -120,7 +120,7 @@ def _solve(
 
 def _describe(simulation: Simulation, state: State) -> tuple[float, str]:
     """The share of the case that is done, if the specimen lasts, and the state in words."""
-    steps, index = simulation.case.steps, state.step - 1
+    steps, index = simulation._steps, state.step - 1
     step, programme = steps[index], simulation._programmes[index]
     words = f"step {state.step}/{len(steps)}"
     if programme:

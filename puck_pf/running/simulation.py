@@ -13,6 +13,7 @@ from threadpoolctl import ThreadpoolController
 from puck_pf.case import Case
 from puck_pf.case.material import CHANNELS
 from puck_pf.case.spectrum import read_programme
+from puck_pf.case.stresses import in_force
 from puck_pf.errors import ConvergenceError, InputError
 from puck_pf.parallel import abort_on_bug, from_root, on_root, world
 from puck_pf.part import build_part
@@ -58,9 +59,14 @@ class Simulation:
         )
         counted = [note for programme in self._programmes if programme for note in programme.notes]
         self._notes = [*notes, *counted]
+        self._load_files = [
+            programme.fingerprint() if programme and step.kind == "spectrum" else None
+            for step, programme in zip(case.steps, self._programmes, strict=True)
+        ]
+        self._steps, self._programmes = in_force(case.steps, self._programmes, setup.grips.section)
         domain = Domain(self.comm, part.mesh if part else None, setup.element_size)
         self._solver = StaggeredSolver(domain, setup, formulation_of(case.model), case.solver)
-        self._stepper = Stepper(self._solver, case.steps, case.solver)
+        self._stepper = Stepper(self._solver, self._steps, case.solver)
         self._signals: list[int] = []
         self._solver.before_pass = partial(stop_if_any, self._signals, self.comm)
         self._threads = ThreadpoolController()
@@ -142,8 +148,37 @@ class Simulation:
 
     def first_latch_force(self, sign: float = 1.0) -> float:
         """The force in tension (+1) or compression (−1) at which the next latch would open."""
+        if sign * self._solver.setup.grips.bearing < 0:
+            raise InputError("the pins are laid out for the steps' sign of load, and not this one")
         with self._solving():
             return sign * self._solver.latch_limit(sign, 0.0, *CHANNELS) * self._solver.stiffness
+
+    @property
+    def gross_section(self) -> float | None:
+        """The area in mm² that turns a force into a gross stress, if the load has one."""
+        return self._solver.setup.grips.section
+
+    def first_failure(self, sign: float = 1.0) -> dict | None:
+        """The `ply`, its `angle`, Puck's `mode` and the `place` of that latch."""
+        with self._solving():
+            found = self._solver.weakest(sign, 0.0)
+        return found._asdict() if found else None
+
+    def reserve_factors(self) -> list[float]:
+        """For each step, the load at which the next latch would open, over that step's largest."""
+        factors = []
+        with self._solving():
+            for step, programme in zip(self._steps, self._programmes, strict=True):
+                loads = np.array([step.level if step.kind == "static" else 0.0])
+                if programme:
+                    loads = np.concatenate([programme.level, programme.r * programme.level])
+                scale = 1.0 if step.control == "displacement" else self._solver.stiffness
+                extremes = [load for load in (loads.min(), loads.max()) if load]
+                limits = [self._solver.latch_limit(np.sign(e), 0.0, *CHANNELS) for e in extremes]
+                factors.append(
+                    float((scale * np.divide(limits, np.abs(extremes))).min(initial=np.inf))
+                )
+        return factors
 
     @property
     def history(self) -> History:

@@ -9,6 +9,7 @@ from petsc4py import PETSc
 
 from puck_pf.errors import ConvergenceError
 from puck_pf.part import Setup
+from puck_pf.physics import Floats
 from puck_pf.solver.constraints import Constraints
 from puck_pf.solver.interface import Interface
 from puck_pf.solver.layers import Layers
@@ -33,7 +34,7 @@ _CG = {"ksp_type": "cg", "ksp_norm_type": "unpreconditioned", "ksp_rtol": 1e-13}
 
 
 class Displacement:
-    """u for a unit grip displacement, and the secant stiffness that goes with it."""
+    """u for U = 1, and the secant stiffness. U is the displacement that does work with the force."""
 
     def __init__(
         self,
@@ -48,6 +49,7 @@ class Displacement:
         self._layers, self.stiffness = layers, 0.0
         self._constraints = constraints = Constraints(domain, layers, plies, setup)
         self._matrix = Stiffness(domain, layers, plies, interfaces, constraints, settings)
+        self._has_pins = bool(setup.grips.pins)
         self._direct = settings.linear_solver == "direct"
         ours = {"snes_type": "ksponly", **(_DIRECT if self._direct else _ITERATIVE)}
         ours |= _CG if settings.reuse or not self._direct else {"ksp_type": "preonly"}
@@ -69,28 +71,55 @@ class Displacement:
         While that damage has just `moved` far, and will again, a rougher answer serves as well.
         """
         self._tolerance = max(self._settings.pass_tolerance, min(moved, 0.1))
-        problem, u = self._problem, self._layers.u[0].x
-        # u = lift + x: the lift moves the loaded nodes alone, and x is zero in the grips.
-        free = self._constraints.free.ravel()
-        owned = len(free)
-        lift = self._constraints.lift[0].x.array[:owned]
         self._matrix.assemble()
-        forces = self._matrix.lift_forces()
-        problem.r.array[:] = forces * free
-        problem.x.array[:] = u.array[:owned] * free
-
-        with self._warm_start.guess():
-            self._minimize()
-
-        u.array[:owned] = problem.x.array_r + lift
-        u.scatter_forward()
-        # K = u·Au, twice the energy: its error is of second order in that of u.
-        twice_energy = forces @ u.array[:owned] + problem.x.array_r @ problem.gradient()
-        self.stiffness = float(self._domain.sum(np.array([twice_energy]))[0])
+        pattern = self._constraints.forces
+        self.stiffness = self._pull() if pattern is None else self._press(pattern.ravel())
+        self._layers.u[0].x.scatter_forward()
         if not 0 < self.stiffness < np.inf:
             raise ConvergenceError(f"the displacement solve gave a stiffness of {self.stiffness}")
 
+    def seat_pins(self) -> None:
+        """Find on which side of its hole each supporting pin bears, from the sound part."""
+        if self._has_pins:
+            self.solve()
+            self._constraints.seat_pins()
+            self._matrix.retie()
+            self._iterations = []
+
+    def _pull(self) -> float:
+        """Move the grip by 1. u = lift + x: the lift moves it alone, and x is zero in the grips."""
+        problem, free = self._problem, self._constraints.free.ravel()
+        u, lift = (
+            each[0].x.array[: len(free)] for each in (self._layers.u, self._constraints.lift)
+        )
+        forces = self._matrix.lift_forces()
+        problem.r.array[:], problem.x.array[:] = forces * free, u * free
+        self._minimize()
+        u[:] = problem.x.array_r + lift
+        # K = u·Au, twice the energy: its error is of second order in that of u.
+        return self._total(forces @ u + problem.x.array_r @ problem.gradient())
+
+    def _press(self, pattern: Floats) -> float:
+        """Apply the pattern of forces, and scale the answer so that they do unit work on it."""
+        problem, u = self._problem, self._layers.u[0].x.array[: len(pattern)]
+        force = self.stiffness or 1.0  # the last one that did so
+        problem.r.array[:], problem.x.array[:] = -force * pattern, u
+        self._minimize()
+        x = problem.x.array_r
+        work = self._total(pattern @ x)
+        if not work > 0:
+            return 0.0
+        u[:] = x / work
+        return (force * work + self._total(x @ problem.gradient())) / work**2
+
+    def _total(self, share: float) -> float:
+        return float(self._domain.sum(np.array([share]))[0])
+
     def _minimize(self) -> None:
+        with self._warm_start.guess():
+            self._iterate_or_renew()
+
+    def _iterate_or_renew(self) -> None:
         """CG under the last preconditioner, for as long as that is cheaper than a new one."""
         minimizer, domain, spent = self.minimizer, self._domain, self._iterations
         # The force on one cell's edge turns an error of stress into one of nodal force.

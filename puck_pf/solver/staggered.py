@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +28,15 @@ PACE = 0.3  # how far φ should move in each pass of a snap
 # How many times the tolerance a cohesive laminate's damage may still move when the passes end. Its
 # matrix and interfaces give way cell by cell, and each cell creeps for long with no effect on the rest.
 SLACK = {"fibre": 2, "inter_fibre": 20, "interface": 20}
+
+
+class FirstFailure(NamedTuple):
+    """The ply that fails first, by its name and angle; Puck's mode; and x and y of the cell, mm."""
+
+    ply: str
+    angle: float | str
+    mode: str
+    place: list[float]
 
 
 class StaggeredSolver:
@@ -65,11 +75,15 @@ class StaggeredSolver:
     def start(self) -> None:
         """Solve the specimen as it is before any load, unless that has been done."""
         if not self.initial_stiffness:
-            for channel in self.channels:
-                channel.start()
+            self._prepare()
             self._solve_displacement()
             self.initial_stiffness = self.stiffness
             self.accept()
+
+    def _prepare(self) -> None:
+        for channel in self.channels:
+            channel.start()
+        self.displacement.seat_pins()
 
     @property
     def stiffness(self) -> float:
@@ -156,8 +170,8 @@ class StaggeredSolver:
 
     def restore(self, arrays: Arrays, stiffness: float, initial_stiffness: float) -> None:
         """Take up what `arrays` gave, in place of `start`."""
+        self._prepare()
         for index, channel in enumerate(self.channels):
-            channel.start()
             names = (key.rpartition("_") for key in arrays)
             channel.restore({n: arrays[f"{n}_{i}"] for n, _, i in names if i == str(index)})
         self._accepted = arrays["u"].reshape(self.layers.shape), stiffness
@@ -186,6 +200,19 @@ class StaggeredSolver:
     def latch_limit(self, sign: float, reversal: float, *kinds: str) -> float:
         """The |U| at which the next latch opens, of any channel or of these kinds."""
         return self.domain.min(min(c.cells.latch_limit(sign, reversal) for c in self._of(kinds)))
+
+    def weakest(self, sign: float, reversal: float) -> FirstFailure | None:
+        """Where a ply's next latch would open, if the stresses only grew; None if none would."""
+        candidates = []
+        for ply in self.plies:
+            for channel in ply.channels.values():
+                if found := channel.cells.weakest(sign, reversal):
+                    exposure, cell, mode = found
+                    place = self.domain.local.points[self.domain.local.cells[cell]].mean(axis=0)
+                    where = FirstFailure(ply.lamina.name, ply.lamina.angle, mode, place.tolist())
+                    candidates.append((float(f"{exposure:.6g}"), where))
+        everywhere = [each for rank in self.domain.comm.allgather(candidates) for each in rank]
+        return max(everywhere, key=lambda each: each[0])[1] if everywhere else None
 
     def elastic_limit(self, sign: float, reversal: float) -> float:
         """The |U| up to which no damage moves."""

@@ -85,8 +85,13 @@ class Stiffness:
             fem.build_sparsity_pattern(pattern, form)
         pattern.finalize()
         self.A = cpp.la.petsc.create_matrix(domain.comm, pattern, "aij")
-        self._ties = constraints.matrix(self.A, [each.contact.layers for each in interfaces])
-        self._is_assembled = False
+        self._has_pattern = False
+        self.retie()
+
+    def retie(self) -> None:
+        """Take up the constraints as they are now. The next assembly starts afresh."""
+        contacts = [interface.contact.layers for interface in self._springs]
+        self._ties, self._is_assembled = self._constraints.matrix(self.A, contacts), False
 
     def assemble(self) -> None:
         """Add the change in the cells whose damage has moved, or start afresh."""
@@ -103,7 +108,7 @@ class Stiffness:
         if afresh:
             A.assemble()
             structure = PETSc.Mat.Structure
-            known = structure.SUBSET_NONZERO_PATTERN if self._is_assembled else structure.DIFFERENT
+            known = structure.SUBSET_NONZERO_PATTERN if self._has_pattern else structure.DIFFERENT
             A.axpy(1.0, self._ties, known)
         for interface, assembled in self._springs.items():
             assembled *= not afresh
@@ -114,7 +119,7 @@ class Stiffness:
                 A.setValuesRCV(ends, ends, matrices, PETSc.InsertMode.ADD_VALUES)
                 assembled += change
         A.assemble()
-        self._is_assembled = True
+        self._is_assembled = self._has_pattern = True
 
     def lift_forces(self) -> Floats:
         """The forces on this rank's unknowns when only the grip has moved."""

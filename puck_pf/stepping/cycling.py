@@ -28,7 +28,7 @@ def resolution(stepper: Stepper) -> float:
 def cycle(stepper: Stepper, cycles: Cycles, until: float) -> Iterator[None]:
     """Apply `cycles`, evenly mixed, up to cycle `until`. The ramp to their peak has been made."""
     solver, progress = stepper.solver, stepper.progress
-    load = cycles.envelope(stepper.step.control)
+    load = cycles.envelope(stepper.control)
     while progress.cycle < until and not stepper.must_stop:
         rates = solver.fatigue_rates(cycles, progress.displacement)
         left, K = until - progress.cycle, solver.stiffness

@@ -26,6 +26,7 @@ class Progress:
     peak_force: float | None = None
     displacement_at_peak: float | None = None
     first_latch_force: float | None = None
+    first_failure: dict | None = None  # the ply, mode and place of the first latch
     first_fibre_force: float | None = None
     first_drop_force: float | None = None
     first_drop_mode: str | None = None

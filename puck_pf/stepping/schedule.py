@@ -47,7 +47,7 @@ def _cyclic(stepper: Stepper, programme: Programme) -> Iterator[None]:
         first, last, until = progress.stretch
         cycles = table[int(first) : int(last)]
         if not progress.ramped:
-            yield from ramp(stepper, cycles.envelope(stepper.step.control))
+            yield from ramp(stepper, cycles.envelope(stepper.control))
             if stepper.must_stop:
                 return
             _begin_cycling(stepper)
@@ -85,7 +85,7 @@ def _next_stretch(stepper: Stepper, table: Cycles, programme: Programme, end: fl
     # In the first repeat, a load that is yet to come may raise H in the cells that are open.
     may_rest = row == 0 and (repeat or not solver.has_open_latch())
     if may_rest and isinstance(stepper.settings.cycle_block, str):
-        load = table.envelope(stepper.step.control)
+        load = table.envelope(stepper.control)
         rates = solver.fatigue_rates(table, load.displacement(solver.stiffness))
         rest = min(solver.cycles_at_rest(load, rates), end - progress.cycle)
         if rest >= period:

@@ -1,12 +1,14 @@
 """What ramps and cycle blocks share: trials with cut-backs, and the rules of failure."""
 
+import math
 from collections.abc import Callable, Sequence
 
 from puck_pf.case import Solver, Step
 from puck_pf.case.material import CHANNELS
+from puck_pf.case.steps import Control
 from puck_pf.errors import ConvergenceError
 from puck_pf.physics.loading import Load
-from puck_pf.solver.staggered import StaggeredSolver
+from puck_pf.solver.staggered import FirstFailure, StaggeredSolver
 from puck_pf.stepping.progress import ONSET, Progress
 
 COARSE = 0.03  # of the cycles or the displacement at failure
@@ -21,11 +23,17 @@ class Stepper:
         self.progress = Progress()
         self.cutbacks = 0
         fibres = {(ply.lamina.material.E1, ply.lamina.material.R1t) for ply in solver.plies}
+        self._weakest: FirstFailure | None = None  # before the last trial
         self._may_tear = solver.is_laminate and solver.formulation.is_narrow and len(fibres) == 1
 
     @property
     def step(self) -> Step:
         return self.steps[self.progress.step]
+
+    @property
+    def control(self) -> Control:
+        """What the present step prescribes. A stress has been turned into a force."""
+        return "displacement" if self.step.control == "displacement" else "force"
 
     @property
     def force(self) -> float:
@@ -34,7 +42,7 @@ class Stepper:
     @property
     def stops_at_failure(self) -> bool:
         """Whether failure ends the present step. Under force it always does."""
-        return self.step.stop_at_failure or self.step.control == "force"
+        return self.step.stop_at_failure or self.control == "force"
 
     @property
     def must_stop(self) -> bool:
@@ -52,7 +60,7 @@ class Stepper:
             return 0.0
         if step.states_failure_stiffness or not self.solver.is_laminate:
             return step.failure_stiffness_ratio * progress.reference_stiffness
-        if step.control == "force" or self.solver.max_phi("fibre") <= ONSET:
+        if self.control == "force" or self.solver.max_phi("fibre") <= ONSET:
             return 0.0
         return step.failure_stiffness_ratio * (progress.whole_fibre_stiffness or 0.0)
 
@@ -68,6 +76,8 @@ class Stepper:
         decides nothing, so there they also stop as soon as it `has_failed`.
         """
         solver = self.solver
+        if self.progress.first_failure is None and not solver.has_open_latch(*CHANNELS):
+            self._weakest = solver.weakest(math.copysign(1, load.level), load.reversal)
         is_brief = solver.is_laminate and solver.formulation.is_narrow and self.stops_at_failure
         try:
             return solver.equilibrate(
@@ -89,6 +99,8 @@ class Stepper:
         solver.accept()
         self.cutbacks = 0
         progress.increment += 1
+        if self._weakest and progress.first_failure is None and solver.has_open_latch(*CHANNELS):
+            progress.first_failure = self._weakest._asdict()
         cycle = progress.cycle if cycle is None else cycle
         U = load.displacement(solver.stiffness)
         block, stride = cycle - progress.cycle, abs(U - progress.displacement)

@@ -1,0 +1,132 @@
+"""From a specimen's supports and loads to held nodes, and one pattern of nodal forces."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from puck_pf.case import Case, Load, Specimen, Support
+from puck_pf.case.spectrum import read_programme
+from puck_pf.errors import InputError
+from puck_pf.meshes.boundary import Boundary
+from puck_pf.meshes.plane_mesh import Floats, Indices
+from puck_pf.part.grips import Bar, Grips
+from puck_pf.part.names import named_nodes
+from puck_pf.part.pins import Pin
+from puck_pf.part.rigid_motions import Restraint, remove_free_motions
+
+
+def entries(specimen: Specimen) -> tuple[Sequence[Support], Sequence[Load]]:
+    """The supports and loads that a specimen lists, or that its kind or its far field stand for."""
+    if specimen.kind == "ct":
+        return [Support(on="lower_pin", kind="pin")], [
+            Load(on="upper_pin", kind="pin", vector=(0, 1))
+        ]
+    if specimen.far_field is None:
+        return specimen.support or (), specimen.load or ()
+    # A force of 1 is a stress of 1 over the section across y.
+    sigma_x, sigma_y, tau = specimen.far_field
+    aspect = (specimen.height or 1.0) / (specimen.width or 1.0)
+    edges = {"x": (aspect * sigma_x, aspect * tau), "y": (tau, sigma_y)}
+    return (), [
+        Load(on=f"{axis}{side}", vector=(sign * x, sign * y))
+        for axis, (x, y) in edges.items()
+        for side, sign in (("min", -1), ("max", 1))
+        if x or y
+    ]
+
+
+def find_loads(case: Case, boundary: Boundary, thickness: Floats) -> Grips:
+    """The specimen's supports and loads, given its `thickness` in each cell."""
+    mesh, specimen = boundary.mesh, case.specimen
+    supports, loads = entries(specimen)
+    bearing = _bearing(case) if specimen.has_pins else 0.0
+    none = np.empty(0, np.int64)
+    fixed, held, pins, bars = none, [none, none], [], []
+    restraints: list[Restraint] = []
+    for number, support in enumerate(supports, start=1):
+        key, axes = f"support.{number}.on", ["xy".index(name) for name in support.hold]
+        nodes = named_nodes(mesh, support.on, key)
+        fixed = np.union1d(fixed, nodes)
+        if support.kind == "pin":
+            pins.append((pin := Pin.on(boundary, nodes, key), axes))
+            restraints += [(pin.nodes, pin.bonded(np.eye(2)[axis])) for axis in axes]
+        for axis in axes if support.kind == "fixed" else ():
+            held[axis] = np.union1d(held[axis], nodes)
+
+    forces, sections = np.zeros_like(mesh.points), []
+    for number, load in enumerate(loads, start=1):
+        key, vector = f"load.{number}.on", np.array(load.vector)
+        nodes, size = named_nodes(mesh, load.on, key), float(np.linalg.norm(vector))
+        if load.kind == "pin":
+            pin = Pin.on(boundary, nodes, key)
+            forces[pin.nodes] += bearing * pin.pressing(bearing * vector)
+            sections.append(0.0)
+            continue
+        shares, area = _along_edges(boundary, nodes, thickness)
+        if load.kind == "grip":
+            bars.append(Bar(nodes, vector / size))
+            restraints += _as_one(bars[-1], mesh.points)
+        elif not area and len(nodes) > 1:
+            raise InputError(
+                f"specimen.{key}: a traction needs an edge of the part, and '{load.on}' has none. "
+                'For other nodes, use kind = "grip".'
+            )
+        stuck = np.column_stack([np.isin(nodes, held[axis]) for axis in (0, 1)])[:, vector != 0]
+        if stuck.all() or (load.kind == "grip" and stuck.all(axis=1).any()):
+            raise InputError(f"specimen.{key}: a support holds '{load.on}' along the load's vector")
+        forces[nodes] += np.outer(shares, vector)
+        sections.append(area / size)
+
+    if np.abs(forces).max() < 1e-12 * max(np.abs(load.vector).max() for load in loads):
+        raise InputError("specimen.load: the loads cancel each other at every node")
+    holds, forces = remove_free_motions(mesh, held, restraints, forces)
+    loaded = np.flatnonzero(np.abs(forces).max(axis=1) > 1e-12 * np.abs(forces).max())
+    loaded = np.union1d(loaded, np.concatenate([none, *(bar.nodes for bar in bars)]))
+    section = sections[0] if np.allclose(sections, sections[0], rtol=1e-3, atol=0) else None
+    if specimen.far_field is not None:
+        section = (specimen.width or 0.0) * specimen.total_thickness
+    return Grips(
+        specimen.axis,
+        fixed,
+        loaded,
+        holds,
+        forces=forces[loaded],
+        bars=tuple(bars),
+        pins=tuple(pins),
+        bearing=bearing,
+        section=section or None,
+    )
+
+
+def _along_edges(boundary: Boundary, nodes: Indices, thickness: Floats) -> tuple[Floats, float]:
+    """Each node's share of an even load on the edges between them, and those edges' area."""
+    edges = np.flatnonzero(np.isin(boundary.edges, nodes).all(axis=1))
+    if not len(edges):
+        return np.full(len(nodes), 1 / len(nodes)), 0.0
+    lengths, ends = boundary.lengths[edges], boundary.edges[edges].ravel()
+    shares = np.bincount(ends, np.repeat(lengths / 2, 2), len(boundary.mesh.points))[nodes]
+    return shares / lengths.sum(), float(lengths @ thickness[boundary.cells[edges]])
+
+
+def _as_one(bar: Bar, points: Floats) -> list[Restraint]:
+    """A rigid grip cannot turn: its two furthest nodes move alike along its direction."""
+    across = points[bar.nodes] @ [-bar.direction[1], bar.direction[0]]
+    ends = bar.nodes[[across.argmin(), across.argmax()]]
+    return [(ends, np.outer([1, -1], bar.direction))] if np.ptp(across) else []
+
+
+def _bearing(case: Case) -> float:
+    """The one sign that all the loads have. A pin cannot follow a load that changes its sign."""
+    extremes: list[float] = []
+    for step in case.steps:
+        if programme := read_programme(step):
+            extremes += [*programme.level, *(programme.r * programme.level)]
+        elif step.kind == "static":
+            extremes.append(step.level)
+    if min(extremes) < 0 < max(extremes):
+        raise InputError(
+            "the load changes its sign, so each pin would bear on the other side of its hole, and "
+            "that is not modelled. Keep all steps to one sign, with R between 0 and 1 or above 1; or "
+            "load the hole's rim as a grip."
+        )
+    return -1.0 if min(extremes) < 0 else 1.0

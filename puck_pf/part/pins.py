@@ -1,0 +1,66 @@
+"""A pin in a hole, as a pressure that goes with the cosine from where it bears."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from puck_pf.errors import InputError
+from puck_pf.meshes.boundary import Boundary
+from puck_pf.meshes.plane_mesh import Floats, Indices, cross
+
+
+class Pin(NamedTuple):
+    """The rim of a round hole.
+
+    Attributes:
+        nodes: Its nodes.
+        normals: The unit vector from the centre to each.
+        lengths: Each node's share of the rim, mm.
+        is_whole: False in a half model, whose symmetry plane takes any sideways force.
+    """
+
+    nodes: Indices
+    normals: Floats
+    lengths: Floats
+    is_whole: bool
+
+    @classmethod
+    def on(cls, boundary: Boundary, nodes: Indices, key: str) -> "Pin":
+        """The pin whose hole these nodes lie on. `key` names them in an error."""
+        edges = np.flatnonzero(np.isin(boundary.edges, nodes).all(axis=1))
+        nodes, ends = np.unique(boundary.edges[edges], return_inverse=True)
+        points = boundary.mesh.points[nodes]
+        if len(nodes) >= 5:
+            middle = points.mean(axis=0)
+            terms = np.column_stack([2 * (points - middle), np.ones(len(nodes))])
+            centre = middle + np.linalg.lstsq(terms, ((points - middle) ** 2).sum(axis=1))[0][:2]
+            radii = np.linalg.norm(points - centre, axis=1)
+            starts = boundary.mesh.points[boundary.edges[edges, 0]] - centre
+            turn = -cross(starts, boundary.vectors[edges]).sum() / radii.mean() ** 2
+            if np.ptp(radii) <= 0.05 * radii.mean() and turn > 0.9 * np.pi:
+                lengths = np.bincount(ends.ravel(), np.repeat(boundary.lengths[edges] / 2, 2))
+                normals = (points - centre) / radii[:, None]
+                return cls(nodes, normals, lengths, len(edges) == len(nodes))
+        raise InputError(
+            f"specimen.{key}: a pin needs the rim of one round hole, or half of it in a half model, "
+            "with at least five nodes. These nodes are not that."
+        )
+
+    def pressing(self, force: Floats) -> Floats:
+        """The nodal forces, with that resultant, of a pin that presses on one half of the hole."""
+        return self._radial(force, np.maximum(self.normals @ force, 0) > 0)
+
+    def bonded(self, force: Floats) -> Floats:
+        """Likewise, of a pin that also pulls at the other half."""
+        return self._radial(force, np.ones(len(self.nodes), bool))
+
+    def _radial(self, force: Floats, touching: np.ndarray) -> Floats:
+        n, weights = self.normals, self.lengths * touching
+        spread = (n.T * weights) @ n
+        if force @ spread @ force < 0.05 * self.lengths.sum() * (force @ force):
+            raise InputError("a pin bears on a side of its hole that the mesh does not have")
+        # On an uneven rim the cosine must be turned a little, for the resultant to be exact.
+        aim = force * (force @ force) / (force @ spread @ force)
+        if self.is_whole:
+            aim = np.linalg.solve(spread, force)
+        return (weights * (n @ aim))[:, None] * n

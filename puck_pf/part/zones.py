@@ -1,0 +1,119 @@
+"""The shape of each built-in coupon, and where in it cracks can run and cells must be fine.
+
+Points are complex numbers, x + iy. The notch's centre, or a single crack's tip, is the origin.
+"""
+
+import math
+
+from puck_pf.case import Specimen
+from puck_pf.meshes.graded_grid import Plate, Zone
+
+THIN_BLOCK = 0.2  # mm
+
+
+def holes(specimen: Specimen) -> dict[str, tuple[complex, float]]:
+    """The centre and the radius of each, by the name of its rim."""
+    width, notch = specimen.width or 0.0, specimen.notch or 0.0
+    if specimen.kind == "ct":  # in the proportions of ASTM E647
+        pins = {"upper_pin": 0.275 * width, "lower_pin": -0.275 * width}
+        return {name: (complex(-notch, y), width / 8) for name, y in pins.items()}
+    return {"hole": (0j, notch / 2)} if specimen.kind == "oht" else {}
+
+
+def plate(specimen: Specimen) -> Plate:
+    """The outline, with its holes and its slit."""
+    width, notch = specimen.width or 0.0, specimen.notch or 0.0
+    rims = list(holes(specimen).values())
+    if specimen.kind == "ct":
+        mouth = -notch - width / 4
+        return Plate(
+            complex(mouth, -0.6 * width), complex(width - notch, 0.6 * width), rims, (mouth, 0)
+        )
+    corner = complex(width, specimen.height or 0.0) / 2
+    return Plate(-corner, corner, rims, (-notch / 2, notch / 2) if specimen.kind == "cnt" else None)
+
+
+def bands(specimen: Specimen, lengths: dict[str, float]) -> list[tuple[float, float, float]]:
+    """For wide cracks: bands through the notch, along each ply's fibres and across those that may break."""
+    angles = specimen.angles
+    paths = [(angle, lengths["inter_fibre"]) for angle in angles]
+    if len(angles) > 1:
+        paths.append((90.0, lengths["fibre"]))
+    breaking = [angle for angle in angles if abs(angle) <= 15 or not specimen.has_grips]
+    paths += [(angle + 90, lengths["fibre"]) for angle in breaking]
+    half_notch = (specimen.notch or 0.0) / 2
+    return [(*specimen.unit_vector(angle), half_notch + 2 * length) for angle, length in paths]
+
+
+def along_free_edges(specimen: Specimen, size: float) -> list[Zone]:
+    """Of a plain laminate, whose layers part there first."""
+    top = plate(specimen).high
+    edge = Zone(top.conjugate(), top, 3.5 * size)
+    return [edge, edge.image(), Zone(0j, 0j, abs(top), coarseness=2)]
+
+
+def around_notch(specimen: Specimen, lengths: dict[str, float]) -> list[Zone]:
+    """For narrow cracks."""
+    if specimen.kind == "ct":
+        return _ahead_of_tip(specimen, lengths)
+    if len(specimen.angles) > 1:
+        right = _in_laminate(specimen, lengths)
+    else:
+        right = (_from_flank if specimen.has_grips else _from_anywhere)(specimen, lengths)
+    return list(dict.fromkeys(right + [zone.image() for zone in right]))
+
+
+def _fibres(specimen: Specimen) -> tuple[complex, float]:
+    """A single ply's direction, to the right; and how far that runs from the origin to an edge."""
+    n, corner = complex(*specimen.unit_vector(specimen.angles[0])), plate(specimen).high
+    n = n if n.real >= 0 else -n
+    return n, min(corner.real / max(n.real, 1e-9), corner.imag / max(abs(n.imag), 1e-9))
+
+
+def _in_laminate(specimen: Specimen, lengths: dict[str, float]) -> list[Zone]:
+    """Thin plies reach their peak with the damage close to the notch. Thick ones part far out."""
+    radius = (specimen.notch or 0.0) / 2
+    reach = 3 * radius * min(specimen.total_thickness / len(specimen.blocks) / THIN_BLOCK, 3.5)
+    # In a wide panel, a fibre crack that has come this far will not stop.
+    edge = min(plate(specimen).high.real, 8 * radius)
+    ligament = Zone(0j, complex(edge), 2 * lengths["fibre"], coarseness=2)
+    if not specimen.has_grips:
+        reach = max(reach, 4 * radius)
+    return [Zone(0j, 0j, 2.5 * radius), Zone(0j, 0j, reach, coarseness=2), ligament]
+
+
+def _from_flank(specimen: Specimen, lengths: dict[str, float]) -> list[Zone]:
+    """The cracks from the right flank, in one ply that is pulled along y."""
+    radius, edge = (specimen.notch or 0.0) / 2, plate(specimen).high.real
+    angle, margin, (n, reach) = specimen.angles[0], 2.2 * lengths["inter_fibre"], _fibres(specimen)
+    start, zones = complex(radius), [Zone(complex(radius), complex(radius), 2 * margin)]
+    if specimen.kind == "oht":  # its crack starts between the flank and the fibres' tangent point
+        turn = min(math.asin(n.real), math.radians(25)) * min(1, 3 * abs(n.imag))
+        start *= complex(math.cos(turn), -math.copysign(math.sin(turn), n.imag))
+        margin, zones = margin + 0.1 * radius, [Zone(0j, 0j, radius + 2 * lengths["inter_fibre"])]
+    zones.append(Zone(start - n * reach * (abs(angle) <= 20), start + n * reach, margin))
+    if abs(angle) <= 15:
+        zones.append(Zone(complex(radius), complex(edge), 2 * lengths["fibre"]))
+    return zones
+
+
+def _from_anywhere(specimen: Specimen, lengths: dict[str, float]) -> list[Zone]:
+    """Under other loads a crack may start all around the notch, and run along the fibres."""
+    radius, (n, reach) = (specimen.notch or 0.0) / 2, _fibres(specimen)
+    width = radius + 2.2 * lengths["inter_fibre"]
+    near, far = n * min(reach, 1.5 * radius), n * min(reach, 8 * radius)
+    return [Zone(0j, near, width), Zone(0j, far, width, coarseness=2)]
+
+
+def _ahead_of_tip(specimen: Specimen, lengths: dict[str, float]) -> list[Zone]:
+    """Of a compact-tension specimen."""
+    back = plate(specimen).high.real
+    if len(specimen.angles) > 1:
+        width = 3 * lengths["fibre"]
+        return [
+            Zone(0j, complex(back), width),
+            Zone(0j, complex(back / 2), 2 * width, coarseness=2),
+        ]
+    margin, (n, reach) = 2.2 * lengths["inter_fibre"], _fibres(specimen)
+    is_along_load = abs(specimen.angles[0]) <= 20
+    return [Zone(0j, 0j, 2 * margin), Zone(-n * reach * is_along_load, n * reach, margin)]
