@@ -70,7 +70,7 @@ def _coupon(case: Case, formulation: Formulation, size: float) -> PlaneMesh:
     specimen = case.specimen
     lengths = formulation.lengths(next(iter(case.cards.values())), size or 1.0)
     if specimen.kind == "ct" or (specimen.is_notched and specimen.graded and formulation.is_narrow):
-        return _graded_grid(case, size, zones.around_notch(specimen, lengths))
+        return _graded_grid(case, size, zones.around_notch(specimen, lengths, size))
     if specimen.kind == "plain" and delamination_zone(case) and not specimen.element_size:
         return _graded_grid(case, size, zones.along_free_edges(specimen, size))
     width, height, notch = (specimen.width or 0.0, specimen.height or 0.0, specimen.notch or 0.0)

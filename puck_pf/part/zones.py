@@ -52,10 +52,12 @@ def along_free_edges(specimen: Specimen, size: float) -> list[Zone]:
     return [edge, edge.image(), Zone(0j, 0j, abs(top), coarseness=2)]
 
 
-def around_notch(specimen: Specimen, lengths: dict[str, float]) -> list[Zone]:
+def around_notch(specimen: Specimen, lengths: dict[str, float], size: float) -> list[Zone]:
     """For narrow cracks."""
     if specimen.kind == "ct":
-        return _ahead_of_tip(specimen, lengths)
+        width = specimen.width or 0.0
+        arms = Zone(0j, 0j, 2 * width, coarseness=max(2, width / 30 / size))  # they bend
+        return [*_ahead_of_tip(specimen, lengths), arms]
     if len(specimen.angles) > 1:
         right = _in_laminate(specimen, lengths)
     else:
