@@ -17,6 +17,7 @@ dependencies:
   - meshio
   - openpyxl
   - pandas
+  - pint
   - pydantic
   - pyvista
   - rich
