@@ -9,6 +9,7 @@ import tomli_w
 from pydantic import Field, model_validator
 
 from puck_pf.case.section import Section, locate, suggest
+from puck_pf.case.units import UnitError, converted
 from puck_pf.errors import InputError
 from puck_pf.files.text import read_toml
 
@@ -125,7 +126,10 @@ class Material(Section):
 
     @classmethod
     def _complete(cls, values: dict[str, Any], folder: Path) -> dict[str, Any]:
-        return _with_card(values, folder, seen=())
+        try:
+            return converted(cls, _with_card(values, folder, seen=()))
+        except UnitError as error:  # the table's own values were converted before
+            raise UnitError(error.key, f"in card {values['card']}: {error}") from None
 
     @model_validator(mode="after")
     def _is_physical(self) -> Self:
@@ -151,13 +155,13 @@ class Material(Section):
         for key in ("E1", "E2", "G12"):
             value = getattr(self, key)
             if value < (1000 if key == "E1" else 100) or value > 2e6:
-                unit = "GPa" if value < 1000 else "psi or kPa" if value < 5e8 else "Pa"
-                found.append(f"material.{key} = {value:g} looks like {unit}; moduli are in MPa.")
+                unit = "GPa or Msi" if value < 1000 else "psi or kPa" if value < 5e8 else "Pa"
+                found.append(_wrong_unit(key, value, unit, "moduli are in MPa"))
         for key in ("R1t", "R1c", "R2t", "R2c", "R12"):
             value = getattr(self, key)
             if value < (10 if key.startswith("R1") and key != "R12" else 1) or value > 2e4:
                 unit = "GPa" if value < 10 else "psi or kPa" if value < 5e6 else "Pa"
-                found.append(f"material.{key} = {value:g} looks like {unit}; strengths are in MPa.")
+                found.append(_wrong_unit(key, value, unit, "strengths are in MPa"))
         if self.E2 > self.E1:
             found.append("material.E2 exceeds E1, which is the modulus along the fibres.")
         if self.R2t > self.R2c:
@@ -170,15 +174,17 @@ class Material(Section):
         for name, most in (("fibre", 2000), ("inter_fibre", 20)):
             for key in ("Gc", "Gc_compression", "Gc_shear"):
                 if (Gc := getattr(self.channel(name), key) or 0) > most:
-                    found.append(
-                        f"material.{name}.{key} = {Gc:g} looks like J/m²; it is in N/mm, that is "
-                        "kJ/m²."
-                    )
-        if (self.interface.Gc or 0) > 20:
-            found.append(
-                f"material.interface.Gc = {self.interface.Gc:g} looks like J/m²; it is in N/mm."
-            )
+                    rule = "it is in N/mm, that is kJ/m²"
+                    found.append(_wrong_unit(f"{name}.{key}", Gc, "J/m²", rule))
+        if (Gc := self.interface.Gc or 0) > 20:
+            found.append(_wrong_unit("interface.Gc", Gc, "J/m²", "it is in N/mm"))
         return found
+
+
+def _wrong_unit(key: str, value: float, likely: str, rule: str) -> str:
+    """The warning for a value that seems to be in one of the `likely` units, with its cure."""
+    cures = " or ".join(f'"{value:.12g} {unit}"' for unit in likely.split(" or "))
+    return f"material.{key} = {value:g} looks like {likely}; {rule}. If so, write {cures}."
 
 
 def coupled_p22c(constants: Mapping[str, Any]) -> float:

@@ -17,6 +17,7 @@ from pydantic import (
     model_validator,
 )
 
+from puck_pf.case.units import UnitError, converted
 from puck_pf.errors import InputError
 
 
@@ -70,7 +71,7 @@ class Section(BaseModel):
                 value = value.strip().lower()
             if value is not None:
                 values[key] = value
-        return cls._complete(values, _folder(info))
+        return cls._complete(converted(cls, values), _folder(info))
 
     def _repr_html_(self) -> str:
         return html_table(flatten(self.to_dict()))
@@ -155,6 +156,8 @@ def _explain(error: ValidationError) -> str:
         if problem["type"] == "default_factory_not_called":
             continue  # likewise, of an error in a key that this default follows
         parts = [part for part in problem["loc"] if not str(part).startswith("<")]
+        if isinstance(cause := problem.get("ctx", {}).get("error"), UnitError):
+            parts.append(cause.key)
         key = ".".join(str(part + 1) if isinstance(part, int) else part for part in parts)
         if problem["type"] == "value_error":
             message = str(problem["ctx"]["error"])

@@ -1,0 +1,148 @@
+"""What each numeric key of a case measures, so that its value may be text with a unit."""
+
+import math
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from puck_pf.files.units import read_quantity
+
+
+class Dimension(NamedTuple):
+    """What a key measures: its name in messages, the unit that is stored, and an example."""
+
+    name: str
+    unit: str
+    example: str
+
+
+class Plain(NamedTuple):
+    """A number that takes no unit. `reason` tells the user who gave it one."""
+
+    reason: str = "it is a plain number"
+
+
+LENGTH = Dimension("a length", "mm", "1.5 in")
+FORCE = Dimension("a force", "N", "2.5 kN")
+STRESS = Dimension("a stress", "MPa", "50 ksi")
+MODULUS = Dimension("a modulus", "MPa", "23.5 Msi")
+TOUGHNESS = Dimension("an energy per area", "N/mm", "277 J/m^2")
+ANGLE = Dimension("an angle", "deg", "45 deg")
+TIME = Dimension("a time", "s", "5 min")
+PLAIN = Plain()
+
+_LEVELS = {"force": FORCE, "displacement": LENGTH, "stress": STRESS}
+_FATIGUE_LAW = dict.fromkeys(("C", "p", "F_th", "beta_mean"), PLAIN)
+
+# Every numeric key, under the name of the class that declares it. A test finds any that is missing.
+KEYS: dict[str, Mapping[str, Dimension | Plain]] = {
+    "Material": {
+        **dict.fromkeys(("E1", "E2", "G12"), MODULUS),
+        **dict.fromkeys(("R1t", "R1c", "R2t", "R2c", "R12"), STRESS),
+        **dict.fromkeys(("nu12", "p21t", "p21c", "p22c"), PLAIN),
+    },
+    "Channel": {
+        **dict.fromkeys(("Gc", "Gc_compression", "Gc_shear"), TOUGHNESS),
+        "length": LENGTH,
+        **dict.fromkeys(("zeta", "kappa_T", "a"), PLAIN),
+        **_FATIGUE_LAW,
+    },
+    "Shear": _FATIGUE_LAW,
+    "Interface": {"Gc": TOUGHNESS, "strength": STRESS},
+    "Specimen": {
+        **dict.fromkeys(("angle", "layup"), ANGLE),
+        **dict.fromkeys(("ply_thickness", "thickness", "width", "height", "notch"), LENGTH),
+        **dict.fromkeys(("element_size", "scale"), LENGTH),
+        "far_field": Plain("it is a proportion, which a step's stress multiplies"),
+    },
+    "Ply": {"angle": ANGLE, "thickness": LENGTH},
+    "Load": {"vector": Plain("it is a proportion, which a step's force multiplies")},
+    "_LevelStep": _LEVELS,
+    "_CyclicStep": {"failure_stiffness_ratio": PLAIN},
+    "FatigueStep": {"R": PLAIN, "cycles": PLAIN},
+    "SpectrumStep": {
+        "scale": FORCE,  # unless `control` says otherwise
+        "offset": Plain("it is a number as the file has it, before scale is applied"),
+        "repeats": PLAIN,
+    },
+    "Model": {
+        **dict.fromkeys(("length_fibre", "length_inter_fibre"), LENGTH),
+        **dict.fromkeys(("hold", "anisotropy"), PLAIN),
+    },
+    "Solver": {
+        "load_increment": LENGTH,
+        "checkpoint_seconds": TIME,
+        **dict.fromkeys(("step_tolerance", "pass_tolerance"), PLAIN),
+        **dict.fromkeys(("cycle_block", "max_passes", "max_cutbacks"), PLAIN),
+    },
+    "Limits": dict.fromkeys(("cells", "plies", "angles", "layers"), PLAIN),
+}
+
+# Text that these keys read for themselves. A cell field's name may start with a digit.
+_OWN_TEXT = {
+    ("Specimen", "layup"): r"(?s).*",
+    ("Ply", "angle"): r"(?is)(?![-+−–]? ?\.?\d).*|(?!\d+(deg|rad|º))\w+",
+    ("Solver", "load_increment"): r"[A-Za-z]*",
+}
+
+
+class UnitError(ValueError):
+    """A value of `key` that cannot be converted."""
+
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(message)
+        self.key = key
+
+
+def converted(table: type, values: Mapping[str, Any]) -> dict[str, Any]:
+    """The values of a table of this class, with those that state a unit in mm, N and MPa.
+
+    Tables within it are left as they are, since each converts its own values.
+    """
+    result = dict(values)
+    for name in (base.__name__ for base in table.__mro__):
+        for key, measure in KEYS.get(name, {}).items():
+            value, own_text, note = values.get(key), _OWN_TEXT.get((name, key)), ""
+            if isinstance(value, str) and own_text and re.fullmatch(own_text, value.strip()):
+                continue
+            if (name, key) == ("SpectrumStep", "scale"):
+                control = str(values.get("control", "force"))
+                if control not in _LEVELS:  # which is refused in its turn
+                    result.pop(key, None)
+                    continue
+                measure, note = _LEVELS[control], f' That follows from control = "{control}".'
+            if key == "scale" and isinstance(value, str) and value.strip()[:1].isalpha():
+                value = f"1 {value}"  # the file's unit alone
+            try:
+                if isinstance(value, list | tuple):
+                    result[key] = [_number(entry, measure) for entry in value]
+                elif value is not None:
+                    result[key] = _number(value, measure)
+            except ValueError as error:
+                raise UnitError(key, f"{error}{note}") from None
+    return result
+
+
+def _number(value: Any, measure: Dimension | Plain) -> Any:
+    """`value` in the stored unit. What states no unit is left for the key's own checks."""
+    if hasattr(value, "magnitude") and hasattr(value, "units"):
+        value = f"{value.magnitude} {value.units:~C}"  # pint's float() would turn 45° into radians
+    if not isinstance(value, str):
+        return value
+    with suppress(ValueError):
+        number = float(value)
+        return number if isinstance(measure, Dimension) and math.isfinite(number) else value
+    if isinstance(measure, Plain):
+        if re.match(r"\s*[-+−]?[\d.]+([eE][-+]?\d+)?+\s*[^\d\s.,/*^+-]", value):
+            raise ValueError(f"takes no unit, since {measure.reason}; not {value!r}")
+        return value
+    needs = f'a number in {measure.unit}, or one with its unit such as "{measure.example}"'
+    try:
+        quantity = read_quantity(value, fractions=measure == LENGTH)
+        result = quantity.to(measure.unit) if quantity.factors else float(quantity.number)
+    except (ValueError, OverflowError) as error:
+        raise ValueError(f"cannot read {value!r}: {error}. Give {measure.name}: {needs}.") from None
+    if result is None:
+        raise ValueError(f"{value!r} is not {measure.name}. Give {needs}.")
+    return result
