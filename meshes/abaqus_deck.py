@@ -80,6 +80,15 @@ def read_keywords(path: Path, read_text: Callable[[Path], str]) -> list[Keyword]
     return keywords
 
 
+def data_lines(keyword: Keyword, deck: Path, read_text: Callable[[Path], str]) -> list[Line]:
+    """A keyword's data, which `input=` may put in another file."""
+    if "input" not in keyword.options:
+        return keyword.data
+    folders = [keyword.line.file.parent, deck.parent]
+    file = included_file(keyword.option("input"), folders, keyword.line)
+    return list(_lines(file, read_text(file)))
+
+
 def _lines(file: Path, text: str) -> Iterator[Line]:
     """A keyword line that ends in a comma goes on, if options follow it."""
     pending = None

@@ -4,17 +4,21 @@ import re
 from collections.abc import Callable, Collection
 from copy import deepcopy
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from .abaqus_deck import Keyword, Line, read_keywords
+from .abaqus_deck import Keyword, Line, data_lines, read_keywords
 from .abaqus_elements import Element, ElementTypes
 from .abaqus_frames import node_system, placed
 from .abaqus_ignored import ignored_keywords, section_of
-from .abaqus_keywords import GENERATORS, SECTIONS
+from .abaqus_keywords import DIRECTIONS, GENERATORS, SECTIONS
+from .abaqus_layups import PlacedSection, read_layups
+from .abaqus_orientations import Cells, Definitions, Orientations
 from .abaqus_parameters import with_parameters
 from .frames import Frame
+from .layups import Layups
 from .plane_mesh import MeshError
 from .raw_mesh import LINE, TRIANGLE, RawMesh
 from .sections import Section, ignored_sections
@@ -33,6 +37,7 @@ class Scope:
     elsets: dict[str, set[int]] = field(default_factory=dict)
     surfaces: dict[str, set[int]] = field(default_factory=dict)
     sections: list[tuple[str, Section]] = field(default_factory=list)  # each with its elset
+    definitions: list[Keyword] = field(default_factory=list)  # of sections and directions
     system: Frame | None = None  # in which the next nodes are given
 
 
@@ -43,7 +48,16 @@ def read_inp(path: Path, read_text: Callable[[Path], str]) -> RawMesh:
     for keyword in keywords:
         deck.take(keyword)
     raw = deck.mesh()
-    raw.notes += ignored_keywords(keywords)
+    raw.notes += (ignored := ignored_keywords(keywords))
+
+    def layups() -> Layups:
+        sections = deck.placed_sections(lambda keyword: data_lines(keyword, path, read_text))
+        found = read_layups(sections, keywords)
+        found.outdated = deck.section_notes + ignored
+        found.notes += ignored_keywords([own for own in keywords if own.name not in DIRECTIONS])
+        return found
+
+    raw.layups = layups
     return raw
 
 
@@ -59,6 +73,9 @@ class _Deck:
         self.spelling: dict[str, str] = {}
         self.types = ElementTypes()
         self.rigid_sets: list[str] = []
+        self.definitions: list[Definitions] = []  # of each instance
+        self.cells: dict[int, int] = {}  # each cell's index by its label
+        self.section_notes: list[str] = []
 
     def take(self, keyword: Keyword) -> None:
         name, options = keyword.name, keyword.options
@@ -66,6 +83,8 @@ class _Deck:
             self._check_closed()
             if self.model.system:
                 raise keyword.line.error("the *System above must stand inside the part it is for")
+        if name in SECTIONS or name in DIRECTIONS:
+            self.scope.definitions.append(keyword)
         if name in ("part", "instance", "node", "element", "nset", "elset", "surface"):
             getattr(self, f"_{name}")(keyword)
         elif name in ("endpart", "endinstance"):
@@ -238,6 +257,7 @@ class _Deck:
                 kind, corners, [offset + n for n in nodes]
             )
         self.model.sections += [(f"{name.lower()}.{key}", own) for key, own in scope.sections]
+        self.definitions.append(Definitions(name, scope.definitions, placement))
         for kind in ("nsets", "elsets", "surfaces"):
             for key, labels in getattr(scope, kind).items():
                 members = self._members(getattr(self.model, kind), f"{name}.{self.spelling[key]}")
@@ -255,7 +275,7 @@ class _Deck:
             np.array(list(model.nodes.values())).reshape(-1, 3),
             notes=list(self.types.notes),
         )
-        cells = self._add_cells(raw)
+        cells = self.cells = self._add_cells(raw)
         self._add_sets(raw, cells)
         self._note_sections(raw, cells)
         for key, name in self.unplaced.items():
@@ -264,6 +284,34 @@ class _Deck:
                     f"The deck's part '{name}' has no instance, so its {count:,} cell(s) are left out."
                 )
         return raw
+
+    def placed_sections(self, data_of: Callable[[Keyword], list[Line]]) -> list[PlacedSection]:
+        """The sections that have cells, once for each instance. Call it after `mesh`."""
+        model, whole = self.model, Definitions("", self.model.definitions, [])
+        elements, sections = partial(self._named, model.elsets), []
+        for scope in (whole, *self.definitions):
+            orientations = Orientations(scope, whole, elements, self._place, data_of)
+            for keyword in (own for own in scope.keywords if own.name in SECTIONS):
+                name = scope.qualified(keyword.option("elset"))
+                labels = sorted(n for n in elements(name, keyword.line) if n in self.cells)
+                if not labels:
+                    continue
+                corners = [
+                    [model.nodes[own.nodes[at]] for at in (0, 1, 2, own.corners - 1)]
+                    for own in (model.elements[label] for label in labels)
+                ]
+                cells = np.array([self.cells[label] for label in labels])
+                name = keyword.option("elset") if len(self.instances) == 1 else name
+                name = self.spelling.get(name.lower(), name)
+                members = Cells(labels, np.array(corners))
+                sections.append(PlacedSection(keyword, name, members, cells, orientations))
+        return sections
+
+    def _place(self, word: str, line: Line) -> list[float]:
+        labels = list(self._named(self.model.nsets, word, line))
+        if len(labels) != 1 or labels[0] not in self.model.nodes:
+            raise line.error(f"'{word}' is not one node of the deck")
+        return self.model.nodes[labels[0]]
 
     def _add_cells(self, raw: RawMesh) -> dict[int, int]:
         """Returns each cell's index by its label."""
@@ -332,7 +380,8 @@ class _Deck:
                 bars |= labels
             else:
                 of_cells.append(section)
-        raw.notes += ignored_sections(of_cells)
+        self.section_notes = ignored_sections(of_cells)
+        raw.notes += self.section_notes
         if bars:
             raw.notes.append(
                 f"The deck's {len(bars):,} truss or other line element(s) with a section are "

@@ -30,16 +30,20 @@ PARAMETERS = MESH_PARAMETERS | {
     "shellsection": _names("elset material composite orientation symmetric controls"),
     "shellgeneralsection": _names("elset material composite orientation symmetric controls"),
     "membranesection": _names("elset material orientation controls"),
+    "orientation": _names("name system definition localdirections"),
+    "distribution": _names("name location table input"),
 }
 FLAGS = _names("generate internal unsorted unsymm linear reflect composite symmetric")  # no value
 
 SECTIONS = _names("solidsection shellsection shellgeneralsection membranesection")
+# These are read only if the case takes its plies from the deck.
+DIRECTIONS = _names("orientation distribution distributiontable")
 # These make or move nodes and cells, so the mesh would be wrong without them.
 GENERATORS = _names("ngen nfill ncopy nmap elgen elcopy import symmetricmodelgeneration")
 READ = (
     _names("system parameter endpart endinstance")
     | GENERATORS
-    | (PARAMETERS.keys() - {"rigidbody"})
+    | (PARAMETERS.keys() - {"rigidbody"} - DIRECTIONS)
 )
 
 # Output and the solver's controls; and the material, supports and loads, which the case replaces.

@@ -29,7 +29,11 @@ def clean(raw: RawMesh, scale: float) -> PlaneMesh:
     sets = {name: np.flatnonzero(np.isin(used, labels)) for name, labels in raw.sets.items()}
     sets |= {name: np.unique(cells[own]) for name, own in cell_sets.items() if name not in sets}
     fields = {name: _field(pieces, kept_as) for name, pieces in raw.cell_fields.items()}
-    mesh = PlaneMesh(points, cells, sets, tuple(notes), cell_sets, fields).counter_clockwise()
+    read = raw.layups
+    layups = (lambda: read().on_mesh(kept_as, scale)) if read else None
+    mesh = PlaneMesh(
+        points, cells, sets, tuple(notes), cell_sets, fields, layups
+    ).counter_clockwise()
     _check_cells(mesh, scale)
     return mesh
 

@@ -29,6 +29,7 @@ def _read_dat(path: Path, read_text: Callable[[Path], str]) -> RawMesh:
     return meshio_file.read_with_meshio(path, read_text, "tecplot")
 
 
+DECK_SUFFIXES = (".inp", ".dat", *nastran_file.SUFFIXES)  # of files that may hold plies
 READERS: dict[str, Callable[[Path, Callable[[Path], str]], RawMesh]] = {
     ".msh": read_msh,
     ".inp": read_inp,

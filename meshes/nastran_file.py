@@ -7,8 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from .frames import Frame, axes_from
+from .layups import Layups
 from .nastran_cards import Card, read_cards
-from .nastran_ignored import ignored_cards
+from .nastran_ignored import ignored_cards, ignored_plies
+from .nastran_layups import read_layups
 from .plane_mesh import Floats
 from .raw_mesh import LINE, Block, RawMesh
 
@@ -58,12 +60,20 @@ def read_bdf(path: Path, read_text: Callable[[Path], str]) -> RawMesh:
             raw.cell_fields.setdefault("PID", []).append((block.cells, own[:, None].astype(float)))
     _add_sets(raw, cards, blocks, labels)
 
-    elements = [(card, _SHAPES[card.name]) for card in cards if card.name in _SHAPES]
+    cells = [card for (n, _), members in by_shape.items() if n > LINE for card, _ in members]
     read = {*_SHAPES, "GRID", "GRDSET", "SET3"}
     others = [card for card in cards if card.name not in read and not _SYSTEM.fullmatch(card.name)]
-    raw.notes += ignored_cards(
-        [(card, most) for card, (own, most) in elements if own > LINE], others
-    )
+    of_plies = ignored_plies([(card, _SHAPES[card.name][1]) for card in cells], others)
+    raw.notes += of_plies + ignored_cards(cells, others)
+
+    def layups() -> Layups:
+        order = np.argsort(raw.labels)
+        corners = points[order[np.searchsorted(raw.labels[order], raw.quadrilaterals())]]
+        found = read_layups(cards, cells, corners, nodes.frame)
+        found.outdated = of_plies
+        return found
+
+    raw.layups = layups
     return raw
 
 
@@ -122,9 +132,9 @@ class _Nodes:
     def place(self, label: int) -> Floats:
         card = self.grids[label]
         point, system = np.array(card.reals(2, 5)), card.integer(1, self.default)
-        return self._frame(system, card).to_global(point) if system else point
+        return self.frame(system, card).to_global(point) if system else point
 
-    def _frame(self, number: int, user: Card) -> Frame:
+    def frame(self, number: int, user: Card) -> Frame:
         if number not in self.frames:
             if number not in self.systems:
                 raise user.line.error(f"no CORD1 or CORD2 card defines coordinate system {number}")
@@ -138,7 +148,7 @@ class _Nodes:
         """A system has three points: its origin, one on its z axis, and one in its x–z plane."""
         if card.name.startswith("CORD2"):
             given = np.reshape(card.reals(2, 11), (3, 3))
-            origin, on_z, in_plane = self._frame(card.integer(1, 0), card).to_global(given)
+            origin, on_z, in_plane = self.frame(card.integer(1, 0), card).to_global(given)
         else:
             labels = [card.integer(start + at) for at in (1, 2, 3)]
             if not self.grids.keys() >= set(labels):

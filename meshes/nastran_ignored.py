@@ -14,8 +14,8 @@ _PROPERTIES = ("PSHELL", "PSHEAR", "PPLANE", "PLPLANE", "PCOMP", "PCOMPG")
 _BARS = re.compile(r"P(ROD|TUBE|BARL?|BEAML?)")
 
 
-def ignored_cards(cells: list[tuple[Card, int]], others: list[Card]) -> list[str]:
-    """Warnings for the cells, each with its most nodes, and for the cards that are not read."""
+def ignored_plies(cells: list[tuple[Card, int]], others: list[Card]) -> list[str]:
+    """Warnings for a case that states its own plies. Each cell comes with its most nodes."""
     used = {card.integer(1, card.integer(0)) for card, _ in cells}
     properties = [card for card in others if card.name in _PROPERTIES and card.integer(0) in used]
     notes = ignored_sections([_section(card) for card in properties])
@@ -25,13 +25,19 @@ def ignored_cards(cells: list[tuple[Card, int]], others: list[Card]) -> list[str
             f"The deck's {len(named):,} properties (PID {listed(map(str, named))}) only name sets "
             "of cells: their values are ignored."
         )
-    if strained := [card.name for card, _ in cells if card.name.startswith("CPLSTN")]:
-        notes.append(f"The deck's {listed(strained)} cells are solved in plane stress.")
     if any(word.strip("+-.0E") for card, most in cells for word in card.fields[2 + most :]):
         notes.append(
             "The material angles, offsets or thicknesses on the deck's cells are ignored: the "
             "case gives the fibres' angle and the thickness."
         )
+    return notes
+
+
+def ignored_cards(cells: list[Card], others: list[Card]) -> list[str]:
+    """Warnings for the cells, and for the cards that are not read."""
+    notes = []
+    if strained := [card.name for card in cells if card.name.startswith("CPLSTN")]:
+        notes.append(f"The deck's {listed(strained)} cells are solved in plane stress.")
     names = [card.name for card in others if card.name not in _PROPERTIES]
     if bars := [name for name in names if _BARS.fullmatch(name)]:
         notes.append(

@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from .layups import LayupReader
+
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
 
@@ -32,6 +34,7 @@ class PlaneMesh:
         cell_sets: Named groups of cells, as sorted indices.
         cell_fields: The file's numeric data, with a value or a row of values for each cell. It is
             NaN where the file gives a cell no value, or several that differ.
+        layups: Works out the plies of an Abaqus or Nastran deck, when it is called.
     """
 
     points: Floats
@@ -40,6 +43,7 @@ class PlaneMesh:
     notes: tuple[str, ...] = ()
     cell_sets: dict[str, Indices] = field(default_factory=dict)
     cell_fields: dict[str, Floats] = field(default_factory=dict)
+    layups: LayupReader | None = None
 
     @property
     def is_triangle(self) -> NDArray[np.bool_]:

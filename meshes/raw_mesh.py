@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .layups import LayupReader
 from .plane_mesh import Floats, Indices
 
 POINT, LINE, TRIANGLE, QUADRILATERAL = 1, 2, 3, 4  # a shape is known by its number of corners
@@ -40,6 +41,7 @@ class RawMesh:
         cell_fields: Numeric data by name, in pieces: some cells, and a row of values for each.
         notes: What a user should know of how the file was read.
         restates_cells: Whether the file lists cells again to tag them, so that this is no news.
+        layups: Works out the plies of an Abaqus or Nastran deck, when it is called.
     """
 
     labels: Indices
@@ -50,6 +52,7 @@ class RawMesh:
     cell_fields: dict[str, list[tuple[Indices, Floats]]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     restates_cells: bool = False
+    layups: LayupReader | None = None
 
     def add_cells(self, corners: int, rows: ArrayLike) -> Block:
         """Add cells of one shape. Points and lines are not kept, but their block can be tagged."""

@@ -12,6 +12,7 @@ from typing import Any, Self
 import tomli_w
 from pydantic import Field, model_validator
 
+from puck_pf.case.deck_plies import is_bundled
 from puck_pf.case.material import CHANNELS, Material, coupled_p22c
 from puck_pf.case.plies import Block, merged
 from puck_pf.case.section import Section, flatten
@@ -76,7 +77,9 @@ class Case(Section):
         return {
             key: value
             for key, value in flatten(self.to_dict())
-            if not (
+            # The plies themselves hold all that follows from a deck's materials and their cards.
+            if not key.startswith(("specimen.cards.", "specimen.deck_materials"))
+            and not (
                 re.search(r"^material\.|\.card\.", key) and key.endswith(self.model.unread_keys)
             )
         }
@@ -106,6 +109,13 @@ class Case(Section):
             values["step"] = [values["step"]]
         if isinstance(values.get("material"), str | Path):
             values["material"] = {"card": values["material"]}
+        if "material" not in values and isinstance(given := values.get("specimen"), Mapping):
+            with suppress(InputError):  # its errors are told when it is built in its place
+                values["specimen"] = Specimen.from_dict(given, folder)
+        if "material" not in values and isinstance(specimen := values.get("specimen"), Specimen):
+            names = set(specimen.deck_materials or ())
+            if len(names) == 1 and not specimen.cards and is_bundled(name := names.pop()):
+                values["material"] = {"card": name}
         if "material" not in values:  # then no ply needs it, and it is the first one's
             with suppress(TypeError, KeyError, IndexError, ValueError):
                 cards = [dict(ply)["card"] for ply in dict(values["specimen"])["ply"]]
@@ -152,6 +162,12 @@ class Case(Section):
         for key, card in self.cards.items():
             told = card.warnings() + (_fatigue_warnings(card, idle) if self.is_cyclic else [])
             found = [words.replace("material.", f"{key}.") for words in told] + found
+        used = [card.to_dict() for card in self.cards.values()]
+        if self.specimen.deck_materials and self.material.to_dict() not in used:
+            found.append(
+                "[material] has no effect: each of the deck's materials has another card, by its "
+                "name or from specimen.cards."
+            )
         if self.model.formulation == "literal":
             found.append("The literal formulation does not converge: results depend on the mesh.")
         return list(dict.fromkeys(found))
@@ -234,11 +250,27 @@ def _release_defaults(values: dict[str, Any], changes: Mapping[str, Any]) -> Non
             release("model", Model.from_dict(before).to_dict())
     if changes.get("specimen.ply_thickness"):
         release("specimen", {"thickness": 1})
-    if "specimen.ply" in changes:
+    if isinstance(specimen := values.get("specimen"), dict):
+        _release_deck_plies(specimen, changes)
+    loses_angle = "specimen.angle" in changes and changes["specimen.angle"] is None
+    has_layup = changes.get("specimen.layup") or given("specimen", "layup")
+    if "specimen.ply" in changes or (loses_angle and not has_layup):
         release("specimen", {"thickness": 1})
     if changes.keys() & {"specimen.direction", "specimen.load", "specimen.support"}:
         axis = given("specimen", "direction") or "y"
         release("specimen", {"fixed": f"{axis}min", "loaded": f"{axis}max"})
+
+
+def _release_deck_plies(specimen: dict[str, Any], changes: Mapping[str, Any]) -> None:
+    """Drop the plies that were taken from a deck, if they are replaced or must be taken again."""
+    if "deck_materials" not in specimen or "specimen.deck_materials" in changes:
+        return
+    keys = {re.split(r"[.\[]", key)[1] for key in changes if key.startswith("specimen.")}
+    if "ply" in keys:  # they are replaced, or edited and so the case's own
+        del specimen["deck_materials"]
+    elif keys & {"angle", "layup", "kind", "file", "scale", "direction", "cards"}:
+        del specimen["deck_materials"]
+        specimen.pop("ply", None)
 
 
 def _changed(values: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

@@ -2,11 +2,13 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, field_validator, model_validator
 
+from puck_pf.case.deck_plies import NO_PLIES, take_plies
 from puck_pf.case.layup import (
     Runs,
     direction,
@@ -14,6 +16,7 @@ from puck_pf.case.layup import (
     lost_count,
     parse_layup,
 )
+from puck_pf.case.material import Material
 from puck_pf.case.plies import Angle, Block, Ply, PlyGroup, blocks_of, merged
 from puck_pf.case.section import File, Section, one_of
 from puck_pf.case.supports import Load, Support
@@ -29,6 +32,7 @@ _KINDS: dict[str, dict[str, Any]] = {
     "element": {"width": 1.0, "height": 1.0, "far_field": None},
     "ct": {"width": 50.0, "notch": None, "element_size": 0.25},
     "mesh": dict.fromkeys(("file", "fixed", "loaded", "rollers", "precrack"))
+    | dict.fromkeys(("cards", "deck_materials"))
     | {"scale": 1.0, "direction": "y"},
 }
 # A case that is switched to a simpler coupon may keep these; it is told that they do nothing.
@@ -116,6 +120,14 @@ class Specimen(Section):
     precrack: str | None = Field(
         default=None, description="`mesh`, if cohesive: a set of nodes on which a crack is seeded"
     )
+    cards: dict[str, Material] | None = Field(
+        default=None,
+        description="`mesh`, with the deck's own plies: a card for each material's name or MID",
+    )
+    deck_materials: tuple[str, ...] | None = Field(
+        default=None,
+        description="Set for you if the plies were taken from the deck: each one's material there",
+    )
 
     model_config = ConfigDict(coerce_numbers_to_str=True)  # a gmsh group may go by its number
 
@@ -139,7 +151,14 @@ class Specimen(Section):
         for key in ("ply", "support", "load"):
             if isinstance(values.get(key), dict | Section):  # [specimen.ply] for [[specimen.ply]]
                 values[key] = [values[key]]
-        if "layup" not in values and "ply" not in values:
+        if isinstance(cards := values.get("cards"), Mapping):
+            values["cards"] = {
+                str(name): {"card": card} if isinstance(card, str | Path) else card
+                for name, card in cards.items()
+            } or None
+        if "ply" not in values:
+            values.pop("deck_materials", None)
+        if not values.keys() & {"layup", "ply"} and (kind != "mesh" or "angle" in values):
             defaults["thickness"] = 1.0
         return defaults | values
 
@@ -157,12 +176,20 @@ class Specimen(Section):
         return layup
 
     @model_validator(mode="after")
+    def _has_the_decks_plies_if_none(self) -> Self:
+        if self.file and [self.angle, self.layup, self.ply].count(None) == 3:
+            plies, names = take_plies(self.file, self.scale or 1.0, self.axis, self.cards or {})
+            if self.ply_thickness:
+                raise ValueError("the deck gives the plies' thickness: leave ply_thickness out")
+            vars(self).update(ply=plies, deck_materials=names)
+        if self.deck_materials is not None and len(self.deck_materials) != self.ply_count:
+            raise ValueError("deck_materials does not fit these plies: leave it out")
+        return self
+
+    @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         if [self.angle, self.layup, self.ply].count(None) != 2:
-            raise ValueError(
-                "give either angle (degrees from the load axis) or layup, or a list of plies as "
-                "[[specimen.ply]]"
-            )
+            raise ValueError(NO_PLIES)
         if self.kind != "mesh" and any(p.cells or isinstance(p.angle, str) for p in self.ply or ()):
             raise ValueError("a ply's cells, and an angle that is a name, are for kind = mesh")
         if self.layup is None and self.ply_thickness:
@@ -316,6 +343,11 @@ class Specimen(Section):
             for key in sorted(_IDLE.get(self.kind, ()))
             if getattr(self, key)
         ] + self._slips()
+        taken = {name.lower() for name in self.deck_materials or ()}
+        if self.cards and not taken:
+            found.append("specimen.cards has no effect, since the case states its own plies.")
+        elif idle := [name for name in self.cards or () if name.lower() not in taken]:
+            found.append(f"specimen.cards: no ply of the deck is of {' or '.join(idle)}.")
         if self.kind == "cnt" and (self.notch or 0) < 3 * (self.element_size or 0.0):
             found.append(
                 "The slit is only two cells long, too few to concentrate stress as it would."

@@ -1,5 +1,10 @@
 """What `check` prints: how a case was understood, and what it would do before any damage."""
 
+from itertools import groupby
+
+import numpy as np
+
+from puck_pf.case import Case
 from puck_pf.case.spectrum import describe
 from puck_pf.cli.console import is_first
 from puck_pf.report.narrative import failure_in_words
@@ -10,7 +15,7 @@ _INDENT = 13
 
 def describe_setup(simulation: Simulation) -> list[str]:
     """Lines of a heading and its values. Every rank must call this."""
-    h, specimen = simulation.element_size, simulation.case.specimen
+    h = simulation.element_size
     between, along = (simulation.lengths[kind] / h for kind in ("inter_fibre", "fibre"))
     interfaces = len(simulation._solver.interfaces)
     rows = [
@@ -20,7 +25,7 @@ def describe_setup(simulation: Simulation) -> list[str]:
             f"{simulation.unknowns:,} in {simulation.layers} layer(s), with {interfaces} "
             f"interface(s); memory up to about {simulation.memory:,.0f} MB",
         ),
-        ("thickness", f"{specimen.total_thickness:.4g} mm"),
+        ("thickness", _thickness(simulation)),
         ("ℓ/h", f"{between:.3g} inter-fibre, {along:.3g} fibre"),
         ("stiffness", f"{simulation.initial_stiffness:.6g} N/mm"),
     ]
@@ -28,6 +33,37 @@ def describe_setup(simulation: Simulation) -> list[str]:
         rows.append(("section", f"{section:.5g} mm², gross"))
     rows += _first_failures(simulation) + _steps(simulation)
     return [f"{heading:<{_INDENT}}{words}" for heading, words in rows]
+
+
+def describe_deck_plies(case: Case) -> list[str]:
+    """Lines like those, for the plies that were taken from a deck; none for a case's own."""
+    specimen = case.specimen
+    if not (specimen.deck_materials and specimen.ply and specimen.file):
+        return []
+    lines = [
+        f"{len(specimen.ply)} from {specimen.file.name}, from the bottom up; angles count from "
+        f"the load axis, {'xy'[specimen.axis]}"
+    ]
+    first = 1
+    for (ply, material), run in groupby(zip(specimen.ply, specimen.deck_materials, strict=True)):
+        last = first + len(list(run)) - 1
+        numbers = f"{first}–{last}" if last > first else f"{first}"
+        angle = f"varying ({ply.angle})" if isinstance(ply.angle, str) else f"{ply.angle:g}°"
+        cells = ply.cells if isinstance(ply.cells, str) else ", ".join(ply.cells or ())
+        lines.append(
+            f"{numbers}: {angle}, {ply.thickness:.4g} mm{' each' * (last > first)}, material "
+            f"{material} as {(ply.card or case.material).name}{f', on {cells}' if cells else ''}"
+        )
+        first = last + 1
+    return [f"{'' if at else 'plies':<{_INDENT}}{line}" for at, line in enumerate(lines)]
+
+
+def _thickness(simulation: Simulation) -> str:
+    """Its range, if plies end inside the part."""
+    by_cell = sum(lamina.thickness for lamina in simulation._solver.setup.stack.laminae)
+    return (
+        " to ".join(dict.fromkeys(f"{t:.4g}" for t in (np.min(by_cell), np.max(by_cell)))) + " mm"
+    )
 
 
 def _first_failures(simulation: Simulation) -> list[tuple[str, str]]:
@@ -48,7 +84,7 @@ def _first_failures(simulation: Simulation) -> list[tuple[str, str]]:
 
 
 def _steps(simulation: Simulation) -> list[tuple[str, str]]:
-    rows = []
+    rows: list[tuple[str, str]] = []
     factors = simulation.reserve_factors()
     for number, (step, factor) in enumerate(zip(simulation.case.steps, factors, strict=True), 1):
         lines = describe(step) if step.kind == "spectrum" and is_first() else []

@@ -11,6 +11,7 @@ from puck_pf.errors import InputError
 from puck_pf.meshes.boundary import Boundary
 from puck_pf.meshes.defects import refuse_overlaps
 from puck_pf.meshes.plane_mesh import MeshError, PlaneMesh
+from puck_pf.part.deck import with_deck_plies
 from puck_pf.part.doubts import coarse_interfaces, doubts, setting_of
 from puck_pf.part.grips import Grips, find_grips
 from puck_pf.part.loads import find_loads
@@ -72,7 +73,7 @@ def build_part(case: Case) -> Part:
     """Make the case's mesh, and lay its plies and grips on it, on one process."""
     formulation = formulation_of(case.model)
     try:
-        boundary = Boundary(mesh := make_mesh(case, formulation))
+        boundary = Boundary(mesh := with_deck_plies(make_mesh(case, formulation), case))
         if case.specimen.file:
             refuse_overlaps(boundary)
     except MeshError as error:

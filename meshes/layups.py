@@ -1,0 +1,113 @@
+"""The plies that a deck gives to its cells, in one form for Abaqus and Nastran."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.int64]
+
+OFFSET = "The deck's offsets are ignored: the part is held flat, so they would bend nothing."
+SMEARED = (
+    "The deck smears a layup, and so ignores the order of its plies. Here they lie in the order "
+    "in which they are listed, which decides where they can delaminate."
+)
+
+
+class DeckPly(NamedTuple):
+    """One ply of one section.
+
+    Attributes:
+        material: Its material's name, or Nastran's MID.
+        thickness: In the mesh's unit of length.
+        angles: In each cell of the section, in degrees from the x axis towards the y axis.
+        written: The angle or the orientation as the deck has it, by which plies of two sections
+            are known to be alike even where their direction varies.
+        name: Its name, or Nastran's global ply id; or nothing.
+        is_global: Whether that name means the same ply in all sections.
+    """
+
+    material: str
+    thickness: float
+    angles: Floats
+    written: float | str = 0.0
+    name: str = ""
+    is_global: bool = False
+
+
+class Laminate(NamedTuple):
+    """An Abaqus section or a Nastran property: its name, its cells, and its plies along z."""
+
+    name: str
+    cells: Indices
+    plies: list[DeckPly]
+
+
+@dataclass
+class Layups:
+    """All that a deck says of its plies.
+
+    Attributes:
+        laminates: Its sections. There are none if the deck gives fibres no direction anywhere.
+        elastic: E1, E2, G12 and nu12 in the deck's own units, by material, where it gives them.
+        notes: What a user who takes these plies should know.
+        outdated: The mesh's notes that are not true if these plies are taken.
+    """
+
+    laminates: list[Laminate] = field(default_factory=list)
+    elastic: dict[str, dict[str, float]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    outdated: list[str] = field(default_factory=list)
+
+    def add(self, name: str, cells: Indices, plies: list[DeckPly], normals: Floats) -> None:
+        """Add a section whose plies are listed along its cells' normals, which are 1 or −1 in z."""
+        for sign in (1, -1):
+            if (own := normals == sign).any():
+                stack = [
+                    ply._replace(
+                        angles=ply.angles[own],
+                        written=ply.written if isinstance(ply.written, str) else sign * ply.written,
+                    )
+                    for ply in plies[::sign]
+                ]
+                self.laminates.append(Laminate(name, cells[own], stack))
+        if 0 < (down := int((normals < 0).sum())) < len(cells):
+            self.notes.append(
+                f"The normals of {down:,} of the {len(cells):,} cells of '{name}' point down, and "
+                "the others up. As in the deck's own solver, their plies lie in the reverse order, "
+                "and their angles turn the other way. If that is not meant, align the normals."
+            )
+
+    def on_mesh(self, kept_as: Indices, scale: float) -> "Layups":
+        """The same with the cells renumbered, and the thicknesses multiplied by `scale`."""
+        laminates = [
+            Laminate(name, kept_as[cells], [p._replace(thickness=p.thickness * scale) for p in own])
+            for name, cells, own in self.laminates
+        ]
+        return replace(self, laminates=laminates)
+
+
+# Plies are worked out only on demand, so that a section which cannot be taken does not stop a
+# case that states its own plies.
+LayupReader = Callable[[], Layups]
+
+
+def normals_of(corners: Floats) -> Floats:
+    """1 for each cell whose four corners run counter-clockwise about z, and −1 for the others."""
+    area = np.cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1])[:, 2]
+    return np.where(area < 0, -1.0, 1.0)
+
+
+def bearing(vectors: Floats) -> Floats:
+    """The angles of vectors' projections on the x–y plane. NaN within 0.1° of the z axis."""
+    x, y, z = vectors.T
+    has_one = np.hypot(x, y) > np.radians(0.1) * np.abs(z)
+    return np.where(has_one, np.degrees(np.arctan2(y, x)), np.nan)
+
+
+def isotropic(modulus: float, poisson: float) -> dict[str, float]:
+    """The elastic constants of a ply that has no direction."""
+    return {"E1": modulus, "E2": modulus, "G12": modulus / (2 + 2 * poisson), "nu12": poisson}
