@@ -69,7 +69,7 @@ class Layups:
                 stack = [
                     ply._replace(
                         angles=ply.angles[own],
-                        written=ply.written if isinstance(ply.written, str) else sign * ply.written,
+                        written=_seen_from_above(ply.written, sign),
                     )
                     for ply in plies[::sign]
                 ]
@@ -88,6 +88,10 @@ class Layups:
             for name, cells, own in self.laminates
         ]
         return replace(self, laminates=laminates)
+
+
+def _seen_from_above(written: float | str, normal: int) -> float | str:
+    return written if isinstance(written, str) else (normal * written) % 180
 
 
 # Plies are worked out only on demand, so that a section which cannot be taken does not stop a
