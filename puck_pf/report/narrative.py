@@ -50,8 +50,20 @@ def failure_in_words(failure: dict) -> str:
 
 
 def story(result: Result) -> list[str]:
-    """What broke and when, and then by which mechanism."""
-    return [" ".join([_outcome(result), *_milestones(result)]), _mechanism(result)]
+    """What broke and when, then by which mechanism, and how fast if one crack grew."""
+    told = [" ".join([_outcome(result), *_milestones(result)]), _mechanism(result)]
+    return [*told, _growth(result.summary.paris)] if result.summary.paris else told
+
+
+def _growth(paris: dict) -> str:
+    """A `paris` of the summary."""
+    if paris["m"] is None:
+        return "The crack's stable growth was too short, or too steady in G, to fit Paris's law."
+    low, high = paris["G_range"]
+    return (
+        f"For G_max from {low:.3g} to {high:.3g} N/mm, the crack grew by Paris's law: "
+        f"da/dN = {paris['C']:.3g} G_max^{paris['m']:.2f} mm a cycle."
+    )
 
 
 def _outcome(result: Result) -> str:
@@ -81,9 +93,10 @@ def _outcome(result: Result) -> str:
         # Grips that approach each other may as well bend a part of the user's own.
         is_pushed = (summary.displacement_at_peak or 0) < 0 and not result.case.specimen.file
         sense = " in compression" if is_pushed else ""
+        stress = f" That is a gross stress of {shown(summary.peak_stress)} MPa."
         return (
             f"The specimen broke{sense}{where}{after}, at a peak of {shown(summary.peak_force)} N "
-            f"and {shown(summary.displacement_at_peak)} mm."
+            f"and {shown(summary.displacement_at_peak)} mm.{stress * step.is_in_stress}"
         )
     if not summary.cycles_to_failure:
         carried = abs(result.history["force"]).max()
@@ -147,7 +160,9 @@ def _mechanism(result: Result) -> str:
             if sound
             else f" In the fibres φ is {summary.max_phi_fibre:.2f}."
         )
-    if summary.crack_angle is not None:
+    # A laminate's run may stop while its fibre crack is still a round spot, which has no direction.
+    is_a_spot = len(summary.plies) > 1 and 0.1 < summary.max_phi_fibre < 0.99
+    if summary.crack_angle is not None and not is_a_spot:
         words += f"; it runs {_heading(summary.crack_angle)}"
     return f"{words}.{rest}"
 

@@ -15,7 +15,9 @@ _QUANTITIES = {
     "status": "Status",
     "initial_stiffness": "Initial stiffness, N/mm",
     "first_ply_failure_force": "Force at the first latch, N",
+    "first_ply_failure_stress": "Gross stress at the first latch, MPa",
     "peak_force": "Peak force, N",
+    "peak_stress": "Peak gross stress, MPa",
     "displacement_at_peak": "Displacement at the peak, mm",
     "cycles": "Cycles",
     "cycles_to_first_latch": "Cycles to the first latch",
@@ -44,9 +46,11 @@ def write_report(result: Result) -> Summary:
     troubles: list[str] = []
     damage: list[Picture] = []
     curves: list[Picture] = []
+    growth: list[Section] = []
     try:
         curves = _curves(result, folder)
         damage = _damage(result, folder, troubles)
+        growth = [_crack_growth(result, folder)] if summary.paris else []
     except Exception as error:  # the numbers are safe, and no picture is worth losing them for
         troubles.append(f"Pictures could not be drawn: {error}")
     summary = replace(summary, warnings=summary.warnings + troubles)
@@ -66,6 +70,7 @@ def write_report(result: Result) -> Summary:
     sections = [
         Section("Damage", ["φ is 0 in sound material and 1 in a crack."], pictures=damage),
         Section("Response", pictures=curves),
+        *growth,
         Section("Figures", tables=tables),
         Section("Case", listing=result.case.to_toml()),
     ]
@@ -86,6 +91,23 @@ def _curves(result: Result, folder: Path) -> list[Picture]:
         plot(figure.subplots())
         pictures.append(Picture.save(figure, folder / name, caption))
     return pictures
+
+
+def _crack_growth(result: Result, folder: Path) -> Section:
+    growth, figure = result.crack_growth(), new_figure(9.5, 4)
+    left, right = figure.subplots(1, 2)
+    growth.plot_length(left)
+    growth.plot(right)
+    caption = f"The crack's length against cycles, and its rate against G, at R = {growth.R:g}."
+    words = (
+        "G is the energy release rate, F²/(2t) dC/da, from the force F, the thickness t and the "
+        "compliance C. The fit leaves out the start, while the process zone forms, and the final "
+        "run. The points are in crack_growth.csv."
+    )
+    if growth.tips > 1:
+        words += " The length and the rate are those of one tip, as the mean of both."
+    picture = Picture.save(figure, folder / "crack_growth.png", caption)
+    return Section("Crack growth", [words], pictures=[picture])
 
 
 def _damage(result: Result, folder: Path, troubles: list[str]) -> list[Picture]:

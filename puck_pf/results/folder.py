@@ -18,6 +18,7 @@ from puck_pf.files.atomic import PARTIAL, write_text, writing
 from puck_pf.files.lock import locked
 from puck_pf.files.text import read_toml
 from puck_pf.results import frames, migration
+from puck_pf.results.crack_growth import crack_growth
 from puck_pf.results.fields import Fields, Piece, load_arrays, save_arrays
 from puck_pf.results.history import History, State
 from puck_pf.results.summary import FORMAT, Summary, read_record
@@ -26,6 +27,7 @@ CASE = "case.toml"
 SUMMARY = "summary.json"
 HISTORY = "history.csv"
 FINAL_FIELDS = "final_fields.npz"
+CRACK_GROWTH = "crack_growth.csv"
 SERIES = "fields.pvd"
 REPORT = "report.html"
 CHECKPOINT = "checkpoint/state.json"
@@ -34,9 +36,9 @@ CASE_HEADER = "# Written by puck-pf: the case of this folder, with every value s
 
 FRAME_FILES = r"fields/frame_(\d+)(_\d+)?\.p?vtu"
 CHECKPOINT_FILES = r"checkpoint/arrays_(\d+)_\d+\.npz"
-PICTURES = r"(load_displacement|stiffness_cycles|phi_(inter_)?fibre(_ply.+)?)\.png"
+PICTURES = r"(load_displacement|stiffness_cycles|crack_growth|phi_(inter_)?fibre(_ply.+)?)\.png"
 # What describes a run's end, and is out of date once it goes on.
-OUTCOME = (re.escape(SUMMARY), re.escape(REPORT), re.escape(FINAL_FIELDS), PICTURES)
+OUTCOME = (*map(re.escape, (SUMMARY, REPORT, FINAL_FIELDS, CRACK_GROWTH)), PICTURES)
 # In the order of removal: a folder that is killed halfway is still known for ours, and unfinished.
 EVERYTHING = (
     *OUTCOME,
@@ -122,6 +124,10 @@ class ResultsFolder:
     def finish(self, fields: Fields, summary: Summary) -> None:
         """Write the outcome. The summary comes last, because it marks the run as ended."""
         fields.save(self.path / FINAL_FIELDS)
+        if summary.paris:
+            failed = summary.failure is not None
+            growth = crack_growth(self.read_case(), self.read_history(), fields, failed=failed)
+            write_text(self.path / CRACK_GROWTH, growth.to_csv())
         write_text(self.path / SUMMARY, summary.to_json())
 
     # The case, the outcome and the history

@@ -1,18 +1,22 @@
 """Curves and fields, drawn with matplotlib."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.animation import FuncAnimation
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 from matplotlib.tri import Triangulation
 
 from puck_pf.physics import Floats
 from puck_pf.results.fields import Fields
 from puck_pf.results.history import History, State
 from puck_pf.results.summary import Summary
+
+if TYPE_CHECKING:
+    from puck_pf.results.crack_growth import CrackGrowth
 
 COLOURS = "YlOrRd"
 _ORIGIN = np.zeros(1)
@@ -63,6 +67,37 @@ def stiffness_cycles(ax: Axes, history: History, summary: Summary, **style: Any)
     ax.grid(alpha=0.3)
 
 
+def crack_length(ax: Axes, growth: "CrackGrowth", **style: Any) -> None:
+    """a against N."""
+    ax.plot(growth.cycles, growth.length, **{"marker": ".", **style})
+    ax.set(xlabel="cycles", ylabel="crack length a, mm")
+    ax.update_datalim([(0, growth.length[0])])  # show how long the crack took to start
+    ax.locator_params(axis="x", nbins=5)
+    ax.grid(alpha=0.3)
+
+
+def growth_rate(ax: Axes, growth: "CrackGrowth", **style: Any) -> None:
+    """da/dN against G_max on logarithmic axes. Points that were not fitted are hollow."""
+    G, rate, fitted = growth.G_max, growth.rate, growth.fitted
+    points: dict[str, Any] = {"marker": "o", "linestyle": "", "markersize": 5}
+    (line,) = ax.plot(G[fitted], rate[fitted], **points | style)
+    label = "not fitted" if "label" not in style and not fitted.all() else None
+    ax.plot(G[~fitted], rate[~fitted], **points, color=line.get_color(), mfc="none", label=label)
+    if growth.C and growth.m and growth.G_range:
+        ends = np.array(growth.G_range)
+        law = f"da/dN = {growth.C:.3g} $G_{{max}}^{{{growth.m:.2f}}}$"
+        ax.plot(ends, growth.C * ends**growth.m, color=line.get_color(), label=law)
+    ax.set(xscale="log", yscale="log", xlabel="$G_{max}$, N/mm", ylabel="da/dN, mm a cycle")
+    low, high = ax.get_xlim()
+    ax.xaxis.set_major_locator(
+        LogLocator(subs=(1, 2, 5) if high > 8 * low else (1, 1.5, 2, 3, 5, 7))
+    )
+    ax.xaxis.set_major_formatter(FormatStrFormatter("%g"))
+    ax.xaxis.set_minor_formatter(NullFormatter())
+    ax.grid(alpha=0.3)
+    ax.legend(loc="upper left")
+
+
 def scalar_field(fields: Fields, key: str) -> tuple[Floats, tuple[float, float]]:
     """A field's values, or a vector's length, and the range of its colours."""
     values = fields[key] if fields[key].ndim == 1 else np.linalg.norm(fields[key], axis=1)
@@ -86,7 +121,7 @@ def field(ax: Axes, fields: Fields, key: str, *, colourbar: bool = True) -> Any:
         image = ax.tripcolor(triangles, facecolors=np.tile(values, 2), antialiased=False, **style)
     ax.add_collection(LineCollection(list(mesh.outline()), color="black", linewidth=0.7))
     ax.set(aspect="equal", xticks=[], yticks=[], frame_on=False)
-    ax.margins(0.005)
+    ax.margins(0.01)
     if colourbar:
         ax.figure.colorbar(image, ax=ax, label=key)
     return image

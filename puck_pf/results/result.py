@@ -9,6 +9,7 @@ from puck_pf.case.layup import direction
 from puck_pf.case.plies import angle_name
 from puck_pf.errors import InputError
 from puck_pf.physics import Floats
+from puck_pf.results.crack_growth import CrackGrowth, crack_growth
 from puck_pf.results.fields import Fields
 from puck_pf.results.folder import ResultsFolder
 from puck_pf.results.history import History
@@ -68,6 +69,19 @@ class Result:
                 f"{self.stored_increments} are. A run stores fields only if it is given output=."
             )
         return ResultsFolder(self.folder).read_frame(series[increment])
+
+    def crack_growth(self, *, tips: int | None = None) -> CrackGrowth:
+        """a(N), da/dN against G, and Paris's constants, of one crack in a fatigue step.
+
+        Args:
+            tips: How many crack tips grow alike. By default two in a `cnt` or an `oht`, else one.
+
+        Raises:
+            InputError: There is no such curve, and the message says why: a laminate, a changing
+                amplitude, several cracks, or too little growth.
+        """
+        failed = self.summary.failure is not None
+        return crack_growth(self.case, self.history, self.fields, failed=failed, tips=tips)
 
     def plot_history(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
         """Stiffness against cycles if there were any, else force against displacement."""

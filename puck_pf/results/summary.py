@@ -62,6 +62,7 @@ class Summary:
     first_ply_failure: dict[str, Any] | None = None
     gross_section: float | None = None
     interfaces: list[dict[str, Any]] | None = None
+    paris: dict[str, Any] | None = None
 
     def to_json(self) -> str:
         return json.dumps(asdict(self), indent=2, allow_nan=False) + "\n"

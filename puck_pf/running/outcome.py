@@ -2,10 +2,12 @@
 
 from importlib.metadata import version
 from itertools import product
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from puck_pf.case.material import CHANNELS
+from puck_pf.errors import InputError
 from puck_pf.results.crack import MODES, Mode, crack_angle, governing_mode
+from puck_pf.results.crack_growth import crack_growth
 from puck_pf.results.fields import Fields
 from puck_pf.results.history import State
 from puck_pf.results.summary import Status, Summary
@@ -123,7 +125,16 @@ def summary(run: "Simulation", last: State, plies: dict[str, list], fields: Fiel
         first_ply_failure=progress.first_failure,
         gross_section=run.gross_section,
         interfaces=plies["interfaces"],
+        paris=_paris(run, fields),
     )
+
+
+def _paris(run: "Simulation", fields: Fields) -> dict[str, Any] | None:
+    failed = run._stepper.progress.failure is not None
+    try:
+        return crack_growth(run.case, run.history, fields, failed=failed).paris()
+    except InputError:  # most runs have no single crack that grows under one amplitude
+        return None
 
 
 def _whole(cycles: float | None) -> float | None:

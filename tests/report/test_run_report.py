@@ -24,7 +24,7 @@ def test_the_report_tells_and_shows_the_crack(tmp_path):
         assert words in page
     assert "<script>" not in page
     assert page.count('src="data:image/png') == page.count("src=") == 4
-    assert len(result.summary.warnings) == 1  # so PyVista drew them
+    assert not any("could not" in warning for warning in result.summary.warnings)  # PyVista drew
 
     def dark_red(name):
         red, green, _ = np.asarray(Image.open(tmp_path / name).convert("RGB"))[:-80].T
