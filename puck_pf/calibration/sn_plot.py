@@ -23,11 +23,11 @@ def draw_tests(
             ax.plot(*zip(*points, strict=True), color=colour, **style)
 
 
-def finish_axes(ax: Axes, stress: str) -> None:
+def finish_axes(ax: Axes, load: str, unit: str = "MPa") -> None:
     """Logarithmic axes and a legend."""
     if any(line.get_marker() == RUNOUT["marker"] for line in ax.lines):
         ax.plot([], [], color="grey", label="run-out", **RUNOUT)
-    ax.set(xscale="log", xlabel="cycles", ylabel=f"{stress} of larger magnitude, MPa")
+    ax.set(xscale="log", xlabel="cycles", ylabel=f"{load} of larger magnitude, {unit}")
     low, high = ax.dataLim.intervaly
     if high > 4 * low > 0:
         ax.set_yscale("log")

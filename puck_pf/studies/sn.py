@@ -30,12 +30,15 @@ _DIRECTIONS = {1: "tension", -1: "compression"}
 
 
 class Point(NamedTuple):
-    """One life. `level` is a share of the static peak, and `stress` is on the gross section."""
+    """One life. `level` is a share of the static peak.
+
+    `stress` is on the gross section, and None for a part that has none, such as one on pins.
+    """
 
     R: float
     level: float
     force: float
-    stress: float
+    stress: float | None
     status: str
     cycles: float | None
     cycles_to_onset: float | None
@@ -52,12 +55,18 @@ class SNCurve:
     tests: Sequence[CouponTest]
     warnings: list[str]
 
+    @property
+    def has_stress(self) -> bool:
+        """Whether the part has a gross section. If not, the curve is in force."""
+        return all(point.stress is not None for point in self.points)
+
     def table(self) -> Table:
         """The rows of `sn.csv`."""
-        return Table(Point._fields, self.points)
+        names = [name for name in Point._fields if self.has_stress or name != "stress"]
+        return Table(names, [[getattr(point, name) for name in names] for point in self.points])
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Stress against cycles, with onset, failure and run-outs marked."""
+        """Stress, or else force, against cycles, with onset, failure and run-outs marked."""
         ax = new_axes(ax, (7.5, 4.5))
         ratios = dict.fromkeys(
             [*(point.R for point in self.points), *(test.R for test in self.tests)]
@@ -83,14 +92,14 @@ class SNCurve:
             for cycles, style in marks:
                 # An event in the first ramp stands at one cycle, as the axis has no zero.
                 pairs = [
-                    (max(n, 1), abs(p.stress))
+                    (max(n, 1), abs(p.stress or p.force))
                     for n, p in zip(cycles, points, strict=True)
                     if n is not None
                 ]
                 if pairs:
                     ax.plot(*zip(*pairs, strict=True), color=f"C{index}", **style)
             draw_tests(ax, [t for t in self.tests if t.R == R], f"C{index}", f"tests, R = {R:g}")
-        finish_axes(ax, "gross stress")
+        finish_axes(ax, *(("gross stress", "MPa") if self.has_stress else ("force", "N")))
         return ax
 
 
@@ -127,7 +136,7 @@ def sn_curve(
         raise InputError("levels are shares of the static peak, such as 0.8")
     first = next((step for step in case.steps if step.kind == "fatigue"), None)
     step = (first or FatigueStep(force=1, cycles=DEFAULT_CYCLES)).to_dict()
-    step |= {"displacement": None, "stop_at_failure": True}
+    step |= {"displacement": None, "stress": None, "stop_at_failure": True}
     step["cycles"] = step["cycles"] if cycles is None else cycles
     signs = {
         ratio: (1, -1) if ratio == -1 else (1 if abs(ratio) < 1 else -1,)
@@ -141,10 +150,20 @@ def sn_curve(
 
     for ratio, (sign, *_) in signs.items():
         fatigue(ratio, sign)  # refuses a wrong R or card before the static runs
+        if ratio < 0 and case.specimen.has_pins:
+            raise InputError(
+                f"at R = {ratio:g} the load changes its sign, so each pin would bear on the other "
+                "side of its hole, and that is not modelled. Keep R between 0 and 1, or above 1."
+            )
 
     batch = Batch(Path(output), jobs, overwrite, announce)
     with batch.opened():
         peaks, area = _static_peaks(case, {sign for both in signs.values() for sign in both}, batch)
+        if lives and not area:
+            notes = [
+                "The tests are not drawn: they are in stress, and this part has no gross section."
+            ]
+            lives = []
         loads = {}
         for ratio, both in signs.items():
             sign = min(both, key=lambda sign: peaks[sign])
@@ -156,7 +175,7 @@ def sn_curve(
         points = []
         for name, (ratio, level, force) in loads.items():
             outcome = (getattr(results[name].summary, key) for key in Point._fields[4:])
-            points.append(Point(ratio, level, force, force / area, *outcome))
+            points.append(Point(ratio, level, force, force / area if area else None, *outcome))
         warnings = [
             w for r in results.values() for w in r.summary.warnings if "subcritical" not in w
         ]
@@ -203,8 +222,10 @@ def inversions(points: Sequence[Point]) -> list[str]:
     return found
 
 
-def _static_peaks(case: Case, signs: set[int], batch: Batch) -> tuple[dict[int, float], float]:
-    """The peak in each direction, and the gross section."""
+def _static_peaks(
+    case: Case, signs: set[int], batch: Batch
+) -> tuple[dict[int, float], float | None]:
+    """The peak in each direction, and the gross section if there is one."""
     # A ramp to a force that nothing carries ends when the specimen breaks.
     ramps = {
         sign: {"kind": "static", "force": math.copysign(1e15, sign)} for sign in sorted(signs)[::-1]
@@ -212,16 +233,24 @@ def _static_peaks(case: Case, signs: set[int], batch: Batch) -> tuple[dict[int, 
     results = batch.run(
         {_DIRECTIONS[s]: case.with_changes({"step": [r]}) for s, r in ramps.items()}
     )
-    width = next(iter(results.values())).fields.mesh.extent[1 - case.specimen.axis]
     peaks = {sign: results[_DIRECTIONS[sign]].summary.peak_force or 0.0 for sign in ramps}
-    return peaks, float(width) * case.specimen.total_thickness
+    return peaks, _gross_section(next(iter(results.values())))
+
+
+def _gross_section(result: Result) -> float | None:
+    """Format 1 did not store it, and knew only parts of one thickness between two grips."""
+    if result.summary.format > 1:
+        return result.summary.gross_section
+    specimen = result.case.specimen
+    return float(result.fields.mesh.extent[1 - specimen.axis]) * specimen.total_thickness
 
 
 def _write(curve: SNCurve, folder: Path, example: Result) -> None:
     curve.table().write_csv(folder / "sn.csv")
     figure = new_figure(7.5, 4.5)
     curve.plot(figure.subplots())
-    picture = Picture.save(figure, folder / "sn.png", "Gross stress against cycles.")
+    load = "Gross stress" if curve.has_stress else "Force"
+    picture = Picture.save(figure, folder / "sn.png", f"{load} against cycles.")
     peaks = " and ".join(f"{peak:,.5g} N in {name}" for name, peak in curve.peaks.items())
     lead = [f"The static peak is {peaks}. Each level is a share of it, applied as a force."]
     section = Section("Lives", tables=[curve.table()], pictures=[picture])

@@ -1,8 +1,9 @@
 import csv
+import json
 
 import numpy as np
 import pytest
-from support import cli, fatigue, first_latch, plain, write
+from support import CARD, case, cli, fatigue, first_latch, plain, stored, write
 
 import puck_pf
 from puck_pf.studies.sn import Point, inversions
@@ -98,3 +99,35 @@ def test_a_study_leaves_a_run_s_report_alone(tmp_path):
     (tmp_path / "report.html").write_text("mine")
     with pytest.raises(puck_pf.InputError, match="no study wrote"):
         puck_pf.sn_curve(plain(90), [0.8], tmp_path, overwrite=True)
+
+
+def test_a_far_field_and_a_step_in_stress(tmp_path):
+    coupon = plain(0, fatigue(stress=10.0), far_field=[2, 0, 0])
+    (point,) = puck_pf.sn_curve(coupon, [0.7], tmp_path, jobs=1).points
+    assert point.stress == pytest.approx(0.7 * CARD.R2t / 2, rel=5e-3)
+    assert point.cycles_to_failure == pytest.approx(
+        first_latch(90, 2 * point.stress, 0.1), rel=0.01
+    )
+
+
+def test_a_curve_on_pins_is_in_force_and_cannot_be_reversed(tmp_path):
+    coupon, out = case("ct", 90, fatigue(10, force=1.0), width=8, h=0.8), tmp_path / "out"
+    with pytest.raises(puck_pf.InputError, match="other side of its hole"):
+        puck_pf.sn_curve(coupon, [0.5], out, R=[0.1, -1])
+    assert not out.exists()
+    (tmp_path / "t.csv").write_text("stress,R,cycles\n40,0.1,5000\n")
+    curve = puck_pf.sn_curve(coupon, [0.2], out, tests=tmp_path / "t.csv", jobs=1)
+    assert (out / "sn.csv").read_text().startswith("R,level,force,status,")
+    ax = curve.plot()
+    assert ax.get_ylabel() == "force of larger magnitude, N"
+    assert ax.dataLim.intervaly == pytest.approx([0.2 * curve.peaks["tension"]] * 2)
+    assert any("tests are not drawn" in warning for warning in curve.warnings)
+
+
+def test_a_static_run_of_format_1_has_the_section_of_its_mesh(tmp_path):
+    puck_pf.sn_curve(plain(90), [0.8], tmp_path, jobs=1)
+    folder = tmp_path / "runs" / "tension"
+    old = {key: value for key, value in stored(folder).items() if key != "gross_section"}
+    (folder / "summary.json").write_text(json.dumps(old | {"format": 1}))
+    (point,) = puck_pf.sn_curve(plain(90), [0.8], tmp_path, jobs=1).points
+    assert point.stress == pytest.approx(0.8 * CARD.R2t, rel=1e-3)
