@@ -28,17 +28,20 @@ if TYPE_CHECKING:
         Support,
     )
     from puck_pf.errors import ConvergenceError, InputError, PuckError
+    from puck_pf.results.crack_growth import CrackGrowth
     from puck_pf.results.history import State
     from puck_pf.results.result import Result, load
     from puck_pf.results.summary import Summary
     from puck_pf.running.run import run
     from puck_pf.running.simulation import Simulation
+    from puck_pf.studies.envelope import failure_envelope
     from puck_pf.studies.sn import sn_curve
 
 __all__ = [
     "Case",
     "Channel",
     "ConvergenceError",
+    "CrackGrowth",
     "FatigueStep",
     "InputError",
     "Interface",
@@ -60,6 +63,7 @@ __all__ = [
     "Summary",
     "Support",
     "calibrate",
+    "failure_envelope",
     "load",
     "read_tests",
     "run",
@@ -68,6 +72,7 @@ __all__ = [
 
 _HOMES = {  # the rest are in puck_pf.case
     "ConvergenceError": "errors",
+    "CrackGrowth": "results.crack_growth",
     "InputError": "errors",
     "PuckError": "errors",
     "Result": "results.result",
@@ -75,6 +80,7 @@ _HOMES = {  # the rest are in puck_pf.case
     "State": "results.history",
     "Summary": "results.summary",
     "calibrate": "calibration.calibrate",
+    "failure_envelope": "studies.envelope",
     "load": "results.result",
     "read_tests": "calibration.coupon_tests",
     "run": "running.run",

@@ -19,7 +19,10 @@ from puck_pf.results.result import Result, load
 from puck_pf.running.interrupts import deferred_signals, fatal_signals, stop_if_any
 
 _MARK = "runs/README.txt"
-_STUDY_FILES = ("cases", "runs", "tables", "figures", "sn.csv", "sn.png", REPORT)
+_STUDY_FILES = (
+    *("cases", "runs", "tables", "figures", REPORT),
+    *("sn.csv", "sn.png", "envelope.csv", "envelope.png"),
+)
 
 
 class Batch:

@@ -157,4 +157,34 @@ def sn(
         say(curve.table().to_text(), f"Report: {output / 'report.html'}")
 
 
-COMMANDS = (paper, validate, sn)
+def envelope(
+    case_file: CaseFile,
+    output: Folder,
+    plane: Annotated[
+        str, typer.Option(help="The two stresses that are swept, of x, y and xy (the shear).")
+    ] = "x,y",
+    directions: Annotated[int, typer.Option(help="How many runs; a multiple of 4.")] = 24,
+    changes: Changes = None,
+    jobs: Jobs = None,
+    overwrite: Overwrite = False,
+    quiet: Quiet = False,
+) -> None:
+    """Compute first-ply and final failure all around a plane of stress."""
+    case = read_case(case_file, changes)
+    from puck_pf.studies.envelope import failure_envelope
+
+    found = failure_envelope(
+        case,
+        output,
+        plane=plane,
+        directions=directions,
+        jobs=jobs,
+        overwrite=overwrite,
+        announce=announcer(quiet),
+    )
+    warn(found.warnings)
+    if not quiet:
+        say(found.table().to_text(), f"Report: {output / 'report.html'}")
+
+
+COMMANDS = (paper, validate, sn, envelope)

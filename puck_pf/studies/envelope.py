@@ -1,0 +1,253 @@
+"""Failure envelopes: a coupon's first-ply and final strength, all around a plane of stress."""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from puck_pf.batch.batch import Batch
+from puck_pf.case import Case
+from puck_pf.errors import InputError
+from puck_pf.parallel import on_root
+from puck_pf.report.document import Picture, Section, Table, new_figure, shown, write_document
+from puck_pf.report.narrative import title
+from puck_pf.results.folder import REPORT
+from puck_pf.results.plots import new_axes
+from puck_pf.results.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+STRESSES = {"x": "sigma_x", "y": "sigma_y", "xy": "tau_xy"}  # in the order of `far_field`
+_SYMBOLS = {"x": "σx", "y": "σy", "xy": "τxy"}
+_FIRST_MARKS = {"fibre": "s", "A": "o", "B": "D", "C": "^"}
+_FINAL_MARKS = {"fibre": "s", "inter_fibre": "o", "delamination": "P"}
+_UNBEARABLE = 1e9  # MPa: a ramp to it ends when the coupon breaks
+
+FarField = tuple[float, float, float]
+
+
+class Ray(NamedTuple):
+    """One direction of loading. The first three values are its unit vector.
+
+    A stress, in MPa, is the distance from the origin along that vector. `first_ply` is the name of
+    the ply that fails first, and `first_ply_mode` is Puck's. `run` is its folder under `runs/`.
+    """
+
+    sigma_x: float
+    sigma_y: float
+    tau_xy: float
+    first_ply_stress: float | None
+    first_ply_mode: str | None
+    first_ply: str | None
+    final_stress: float
+    final_mode: str
+    run: str
+
+
+@dataclass(frozen=True)
+class Envelope:
+    """The two stresses of the plane; the rays, counter-clockwise from the first; the warnings."""
+
+    plane: tuple[str, str]
+    rays: list[Ray]
+    warnings: list[str]
+
+    def points(self, *, first_ply: bool = False) -> np.ndarray:
+        """A row for each ray, with the plane's two stresses at final or at first-ply failure."""
+        sizes = [ray.first_ply_stress if first_ply else ray.final_stress for ray in self.rays]
+        vectors = [[getattr(ray, STRESSES[name]) for name in self.plane] for ray in self.rays]
+        return np.array(sizes, float)[:, None] * vectors
+
+    def table(self) -> Table:
+        """The rows of `envelope.csv`: both failures of each ray, in the plane's two stresses."""
+        names = [STRESSES[name] for name in self.plane]
+        header = [f"first_{name}" for name in names] + ["first_mode", "first_ply"]
+        header += [f"final_{name}" for name in names] + ["final_mode", "run"]
+        rows = []
+        for ray, first, final in zip(
+            self.rays, self.points(first_ply=True).tolist(), self.points().tolist(), strict=True
+        ):
+            first = first if ray.first_ply_stress else [None, None]
+            rows.append([*first, ray.first_ply_mode, _ply(ray), *final, ray.final_mode, ray.run])
+        return Table(header, rows)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Both envelopes, with a marker for each mode. Straight lines join the rays."""
+        ax = new_axes(ax, (8, 5))
+        hollow = {"color": "C0", "markersize": 9, "fillstyle": "none"}
+        modes = [ray.first_ply_mode for ray in self.rays]
+        _draw(ax, self.points(first_ply=True), modes, _FIRST_MARKS, "first ply", "--", hollow)
+        modes = [ray.final_mode for ray in self.rays]
+        solid = {"color": "C3", "markersize": 4.5}
+        _draw(ax, self.points(), modes, _FINAL_MARKS, "final", "-", solid)
+        for line in (ax.axhline, ax.axvline):
+            line(0, color="grey", linewidth=0.6, zorder=0)
+        across, up = (f"{_SYMBOLS[name]}, MPa" for name in self.plane)
+        ax.set(xlabel=across, ylabel=up)
+        ax.grid(alpha=0.3)
+        ax.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1.01, 1))
+        return ax
+
+
+def _ply(ray: Ray) -> str | None:
+    """Such as `ply -45`: a spreadsheet would take a bare `-45a` for a formula."""
+    return ray.first_ply and f"ply {ray.first_ply}"
+
+
+def _draw(
+    ax: "Axes",
+    points: np.ndarray,
+    modes: list[str | None],
+    marks: dict[str, str],
+    name: str,
+    linestyle: str,
+    style: dict[str, Any],
+) -> None:
+    closed = np.vstack([points, points[:1]])
+    ax.plot(*closed.T, color=style["color"], linestyle=linestyle, linewidth=1)
+    for mode, marker in marks.items():
+        if mode in modes:
+            words = f"mode {mode}" if len(mode) == 1 else mode.replace("_", "-")
+            chosen = points[[each == mode for each in modes]]
+            ax.plot(*chosen.T, marker=marker, linestyle="", label=f"{name}: {words}", **style)
+
+
+def failure_envelope(
+    case: Case,
+    output: str | Path,
+    *,
+    plane: str | tuple[str, str] = "x,y",
+    directions: int = 24,
+    jobs: int | None = None,
+    overwrite: bool = False,
+    announce: Callable[[str], None] = lambda line: None,
+) -> Envelope:
+    """Load a coupon to failure by far fields in many directions. Writes a table, a plot and a report.
+
+    The four directions along the axes run first. The others are spread by those strengths, so
+    that a long and thin envelope has as many points near its ends as a round one.
+
+    Args:
+        case: A built-in coupon. Its steps, grips and far field are not used.
+        output: The study's folder. Cases that have ended in it are not run again, and one
+            whose values have changed since is refused.
+        plane: Two of `x`, `y` and `xy`, for σx, σy and τxy. The third stress is zero.
+        directions: How many in all; a multiple of 4. Doubling it reuses the runs so far.
+        jobs: How many cases run side by side; by default, one for each core.
+        overwrite: Run every case again.
+        announce: Gets a line for each case that ends.
+    """
+    names = _plane(plane)
+    if directions < 4 or directions % 4:
+        raise InputError(f"directions must be a multiple of 4, such as 24, and not {directions}")
+    if (kind := case.specimen.kind) in ("mesh", "ct"):
+        raise InputError(
+            "an envelope puts far fields on the four edges of a built-in coupon, so it needs "
+            f"specimen.kind = plain, element, oht or cnt, and not {kind}"
+        )
+    turns = [360 * index / directions for index in range(int(directions))]
+    batch = Batch(Path(output), jobs, overwrite, announce)
+
+    def run(chosen: list[float], strengths: dict[float, float]) -> dict[str, Result]:
+        fields = {_name(names, turn): _far_field(names, turn, strengths) for turn in chosen}
+        return batch.run({name: _loaded(case, field) for name, field in fields.items()})
+
+    axes = turns[:: len(turns) // 4]
+    with batch.opened():
+        results = run(axes, dict.fromkeys(axes, 1.0))
+        strengths = {turn: _ray(_name(names, turn), results).final_stress for turn in axes}
+        results |= run([turn for turn in turns if turn not in axes], strengths)
+        rays = [_ray(_name(names, turn), results) for turn in turns]
+        envelope = Envelope(names, rays, [*batch.warnings, *_warnings(results)])
+        on_root(batch.comm, lambda: _write(envelope, batch.folder, results[rays[0].run]))
+    return envelope
+
+
+def _plane(plane: str | tuple[str, str]) -> tuple[str, str]:
+    """The names of two stresses, which may also be written as in `sigma_x-tau_xy` or `σx τxy`."""
+    words = re.split(r"[-–,\s]+", plane.strip()) if isinstance(plane, str) else plane
+    names = [re.sub(r"^(sigma|tau|[stστ])_?", "", word.lower()) for word in words]
+    if len(names) != 2 or len(set(names) & STRESSES.keys()) != 2:
+        raise InputError(f"the plane is two of x, y and xy, such as x,y or y,xy, and not {plane!r}")
+    return names[0], names[1]
+
+
+def _name(plane: tuple[str, str], turn: float) -> str:
+    return f"{plane[0]}-{plane[1]}-{turn:.6g}"
+
+
+def _far_field(plane: tuple[str, str], turn: float, strengths: dict[float, float]) -> FarField:
+    """The unit vector at `turn` degrees, in a plane whose half axes are scaled to their strengths."""
+    cos, sin = (round(f(math.radians(turn)), 12) for f in (math.cos, math.sin))
+    # Two figures will do, and keep the directions when a strength moves in its last digits.
+    scale = {axis: float(f"{strength:.2g}") for axis, strength in strengths.items()}
+    vector = np.array([cos * scale[0 if cos > 0 else 180], sin * scale[90 if sin > 0 else 270]])
+    values = dict(zip(plane, (vector / np.hypot(*vector) + 0.0).round(12).tolist(), strict=True))
+    sigma_x, sigma_y, tau = (values.get(name, 0.0) for name in STRESSES)
+    return sigma_x, sigma_y, tau
+
+
+def _loaded(case: Case, far_field: FarField) -> Case:
+    """The case with this far field in place of its own loads, and one ramp to failure."""
+    unloaded = dict.fromkeys(f"specimen.{key}" for key in ("grip", "load", "support", "rollers"))
+    ramp = {"kind": "static", "stress": _UNBEARABLE}
+    return case.with_changes(unloaded | {"specimen.far_field": far_field, "step": [ramp]})
+
+
+def _ray(name: str, results: dict[str, Result]) -> Ray:
+    summary, far_field = results[name].summary, results[name].case.specimen.far_field
+    if not (far_field and summary.peak_stress):
+        raise InputError(
+            f"{results[name].folder}: the coupon broke in its first increment, so no peak was "
+            "found. Lower solver.load_increment, or leave it out."
+        )
+    first = summary.first_ply_failure or {}
+    return Ray(
+        *far_field,
+        summary.first_ply_failure_stress,
+        first.get("mode"),
+        first.get("ply"),
+        summary.peak_stress,
+        summary.governing_mode,
+        name,
+    )
+
+
+def _warnings(results: dict[str, Result]) -> list[str]:
+    """Each warning once, with the runs that gave it unless all did."""
+    runs: dict[str, list[str]] = {}
+    for name, result in results.items():
+        for warning in result.summary.warnings:
+            runs.setdefault(warning, []).append(name)
+    return [
+        warning if len(names) == len(results) else f"{', '.join(names)}: {warning}"
+        for warning, names in runs.items()
+    ]
+
+
+def _write(envelope: Envelope, folder: Path, example: Result) -> None:
+    envelope.table().write_csv(folder / "envelope.csv")
+    figure = new_figure(8, 5)
+    envelope.plot(figure.subplots())
+    caption = "First-ply and final failure. Each marker is a run, and the lines only join them."
+    picture = Picture.save(figure, folder / "envelope.png", caption)
+    across, up = (_SYMBOLS[name] for name in envelope.plane)
+    reach = [
+        f"from {shown(float(values.min()))} to {shown(float(values.max()))} MPa in {symbol}"
+        for values, symbol in zip(envelope.points().T, (across, up), strict=True)
+    ]
+    lead = [
+        f"The coupon was loaded to failure in {len(envelope.rays)} directions of the {across}–{up} "
+        f"plane. Final failure reaches {reach[0]}, and {reach[1]}.",
+        "Stresses are gross, in MPa, and a ply at 0° runs along y. Puck's mode A is matrix tension "
+        "and shear, B is shear under compression, and C is compression across the fibres. Nothing "
+        "buckles.",
+    ]
+    sections = [Section("Envelope", pictures=[picture]), Section("Runs", tables=[envelope.table()])]
+    heading = f"Failure envelope: {title(example)}"
+    write_document(folder / REPORT, heading, lead, envelope.warnings, sections)
