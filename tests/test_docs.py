@@ -63,7 +63,7 @@ def test_the_api_and_the_results_are_documented():
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
-        assert (page.parent / target).exists(), target
+        assert target.startswith("https://") or (page.parent / target).exists(), target
     assert not re.search(r"pip install [\"']?puck-pf(\[\w+\])?[\"']?\s*$", page.read_text(), re.M)
 
 

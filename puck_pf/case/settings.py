@@ -120,7 +120,8 @@ class Solver(Section):
         default=5, ge=0, le=30, description="In a row, before the run ends as not converged"
     )
     reuse: bool = Field(
-        default=True, description="false assembles and factorizes everything in every pass"
+        default=True,
+        description="false is the plain path: every pass assembles and solves everything in full",
     )
     linear_solver: Literal["direct", "iterative"] = Field(
         default="direct",
@@ -130,6 +131,11 @@ class Solver(Section):
         default=60.0, ge=0, description="Between checkpoints; 0 is after every increment"
     )
     petsc: Petsc = Petsc()
+
+    @property
+    def is_quick(self) -> bool:
+        """Whether a pass may be rough, and leave it to the next one to mend that."""
+        return self.reuse and self.staggering == "converged"
 
 
 class Output(Section):

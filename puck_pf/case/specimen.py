@@ -328,11 +328,13 @@ class Specimen(Section):
         if ply < THINNEST_PLY or (self.layup and ply > THICKEST_PLY):
             found.append(
                 f"A ply is {ply:.3g} mm thick, where real ones are {THINNEST_PLY} to "
-                f"{THICKEST_PLY} mm. All lengths are in mm: are these in other units?"
+                f"{THICKEST_PLY} mm. All lengths are in mm: are these in other units? Then "
+                'write them with their unit, as in "0.005 in".'
             )
         elif self.is_notched and (self.width or 0) < NARROWEST_COUPON:
             found.append(
-                f"The coupon is only {self.width:g} mm wide. All lengths are in mm: are these inches?"
+                f"The coupon is only {self.width:g} mm wide. All lengths are in mm: are these inches? "
+                'Then write them with their unit, as in "1.5 in".'
             )
         return found
 
@@ -355,7 +357,7 @@ class Specimen(Section):
         if self.has_pins and self.kind != "ct":
             found.append(
                 "A pin is a cosine pressure on its hole, and no contact. Crushing at the hole's edge "
-                "is not modelled, so check the bearing stress apart from this."
+                "is not modelled: a break that starts right under a pin is no bearing strength."
             )
         if self.rollers and any(isinstance(p.angle, str) or p.angle % 90 for p in self.plies):
             found.append(

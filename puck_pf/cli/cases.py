@@ -67,7 +67,10 @@ def run(
 
 def init(
     example: Annotated[
-        str, typer.Argument(help="oht90, cnt45, element, laminate, mesh or spectrum.")
+        str,
+        typer.Argument(
+            help="oht90, cnt45, ct, element, inches, laminate, lug, mesh, shear or spectrum."
+        ),
     ] = "oht90",
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file.")] = False,
 ) -> None:

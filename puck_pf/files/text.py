@@ -126,7 +126,10 @@ def _hint(line: str) -> str:
     hints = (
         (r"=\s*-?\d+,\d", "Write numbers with a decimal point and no thousands separator."),
         (r"=\s*-?\.\d|=\s*-?\d+\.(\s|$)", "A decimal point needs a digit on both sides."),
-        (r"=\s*-?[\d.]+\s*[A-Za-z%°]+\s*(#|$)", "Leave the unit out: all is in mm, N and MPa."),
+        (
+            r"=\s*-?[\d.]+\s*[A-Za-z%°]+\s*(#|$)",
+            'Put a number with its unit in quotes, as in "1.5 in".',
+        ),
         (r"=\s*(?i:true|false)\b", "Write true or false in lower case."),
         (r"=\s*\".*\\", "Write a Windows path with / or in 'single quotes'."),
         (r"=\s*[A-Za-z“”‘’]", 'Put text in "straight quotes".'),

@@ -5,7 +5,7 @@ Puck's effort F drives φ directly, through Y = (F/χ)². ℓ is a numerical cho
 
 import math
 from collections.abc import Callable, Mapping
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -178,6 +178,7 @@ class Cohesive(Formulation):
 
     forms = "cohesive"
     longest_stride = 25  # nothing is remembered inside an increment, so only softening limits it
+    slack: ClassVar = {"fibre": 2, "inter_fibre": 20, "interface": 20}
     is_narrow = True
 
     def element_size(self, material: Material, notch: float | None, is_laminate: bool) -> float:

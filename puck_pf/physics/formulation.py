@@ -43,12 +43,16 @@ class Formulation(ABC):
     Attributes:
         forms: The name of its file in `forms/`.
         longest_stride: Of a ramp while little softens, in step tolerances.
+        slack: By the kind of channel, how many times the tolerance a laminate's damage may still
+            move when the passes end. Its matrix and interfaces give way cell by cell, and each
+            cell creeps for long with no effect on the rest.
         is_narrow: Whether φ is zero outside a narrow band. Then only that band needs fine cells,
             and a slit needs a seed, since φ cannot build up around its tip by itself.
     """
 
     forms: ClassVar[str]
     longest_stride: ClassVar[float]
+    slack: ClassVar[Mapping[str, float]]
     is_narrow: ClassVar[bool] = False
 
     def __init__(self, model: Model) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from typing import ClassVar
 
 import numpy as np
 
@@ -73,6 +74,7 @@ class Paper(Formulation):
 
     forms = "paper"
     longest_stride = 5  # a longer one opens latches that a growing crack would shield
+    slack: ClassVar = {"fibre": 5, "inter_fibre": 30}
 
     def element_size(self, material: Material, notch: float | None, is_laminate: bool) -> float:
         return min(self.lengths(material, 0.0).values()) / 4

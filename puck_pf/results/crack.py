@@ -52,21 +52,23 @@ def crack_angle(fields: Fields, mode: Mode, specimen: Specimen) -> float | None:
     if mode in ("none", "delamination"):
         return None
     plies = [fields[fields.key(f"phi_{mode}", ply.angle)] for ply in specimen.plies]
-    phi, points = max(plies, key=np.max), fields.mesh.points
+    phi, points = max(plies, key=np.sum), fields.mesh.points
     core = phi > 0.95 * phi.max()
     if core.all():
         return None
     if specimen.is_notched:
         core &= np.abs(points[:, 0]) > 1e-9
     edges = fields.mesh.edges().reshape(-1, 2)
-    edges = edges[
-        core[edges].all(axis=1) & (edges[:, 0] != edges[:, 1])
-    ]  # a triangle repeats a node
+    edges = edges[edges[:, 0] != edges[:, 1]]  # a triangle repeats a node
+    edges = edges[core[edges].all(axis=1)]
     if specimen.is_notched:
         edges = edges[np.prod(points[edges, 0], axis=1) > 0]
     if not len(edges):
         return None
     labels = connected(edges, len(points))
     arm = points[labels == np.bincount(labels).argmax()]
-    x, y = np.linalg.eigh(np.cov(arm.T))[1][:, -1]
+    (across, along), axes = np.linalg.eigh(np.cov(arm.T))
+    if len(plies) > 1 and along < 4 * across:  # a laminate may be stopped while it is still a spot
+        return None
+    x, y = axes[:, -1]
     return round(float(np.degrees(np.arctan2(y, x))) - 90 * specimen.axis, 2) % 180

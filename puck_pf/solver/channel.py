@@ -43,11 +43,13 @@ class Channel(ABC):
         kind: `fibre`, `inter_fibre` or `interface`.
         cells: Its latch, history and fatigue, on arrays.
         dissipated: The energy that its accepted damage has taken in each cell, N mm.
+        slack: How many times the tolerance its damage may still move when the passes end.
     """
 
     kind: str
     cells: CellState
     dissipated: Floats
+    slack = 1.0
     _domain: Domain
 
     def start(self) -> None:  # noqa: B027
@@ -62,10 +64,7 @@ class Channel(ABC):
         """Update the damage. Returns how far it moved at most, or None if it had no need to."""
 
     def shift(self, change: Floats) -> None:  # noqa: B027
-        """Move the trial's damage by this much, as far as its bounds allow, as a better guess.
-
-        A channel that remembers earlier passes must leave it where it is.
-        """
+        """Move the trial's damage by this much, as far as its bounds allow, as a better guess."""
 
     def ratchet(self) -> None:  # noqa: B027
         """Keep the trial's damage from healing in later passes, though the load should fall."""

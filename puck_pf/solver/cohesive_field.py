@@ -91,7 +91,8 @@ class CohesiveField(PhaseField):
 
     @staticmethod
     def degradation(symbols: k.Symbols) -> Degradation:
-        return cohesive.ply_degradation(**symbols)
+        names = "phi_f", "phi_if", "a_f", "a_I", "a_II"
+        return cohesive.ply_degradation(*(symbols[name] for name in names))
 
     def _crack_surface(self, cells: NDArray[np.int32]) -> Floats:
         return self._domain.integrals(self._kernels.surface, cells, self._values)
@@ -133,8 +134,7 @@ class CohesiveField(PhaseField):
         if not (band := self._active_band()):
             return None
         settings = self._settings
-        is_brief = settings.reuse and settings.staggering == "converged"
-        tolerance = LAST_STEP if is_brief else PHI_ERROR * settings.pass_tolerance
+        tolerance = LAST_STEP if settings.is_quick else PHI_ERROR * settings.pass_tolerance
         before = self.mean_phi()
         if moved := band.minimize(self._floor, tolerance):
             self._follow_modes()

@@ -1,7 +1,8 @@
 """The displacement at fixed damage. It is linear in the load, so it is solved for U = 1 only."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from petsc4py import PETSc
 from puck_pf.errors import ConvergenceError
 from puck_pf.part import Setup
 from puck_pf.physics import Floats
+from puck_pf.solver.cholesky import BlockCholesky, Preconditioner, install, is_small
 from puck_pf.solver.constraints import Constraints
 from puck_pf.solver.interface import Interface
 from puck_pf.solver.layers import Layers
@@ -21,7 +23,7 @@ from puck_pf.solver.tied_layers import TiedLayers
 from puck_pf.solver.warm_start import WarmStart
 
 STRESS_ERROR = 0.3  # allowed, as a share of the tolerance on φ
-FACTOR_COST = 10  # of a new preconditioner, in CG iterations
+FACTOR_COST = 15  # of a new preconditioner, in CG iterations
 
 _DIRECT = {**CHOLESKY, "mat_mumps_icntl_7": 5}  # nested dissection by METIS
 _ITERATIVE = {
@@ -56,12 +58,16 @@ class Displacement:
         self._problem = Quadratic(self._matrix.A)
         theirs = settings.petsc.displacement
         self.minimizer = Minimizer("displacement", self._problem, ours, theirs)
-        self._tied: TiedLayers | None = None
-        if interfaces and self._direct and settings.reuse and not theirs:
-            tied = self._tied = TiedLayers(self._matrix.A, domain, layers, interfaces, constraints)
-            self.minimizer.customize = tied.take_over
+        self._own: Preconditioner | None = None  # in place of the one that the options name
+        self._new: Callable[[], Preconditioner] | None = None  # makes it, once A has its pattern
+        if self._direct and settings.reuse and not theirs:
+            A = self._matrix.A
+            if interfaces:
+                self._new = partial(TiedLayers, A, domain, layers, interfaces, constraints)
+            elif is_small(A):
+                self._new = partial(BlockCholesky, A)
         self._snapshot: Any = None  # the matrix as it was when last factorized
-        self._warm_start = WarmStart(self._problem, settings.reuse, 4 if interfaces else 8)
+        self._warm_start = WarmStart(self._problem, settings.reuse, 4 if interfaces else 6)
         self._atol = 0.0
         self._iterations: list[int] = []  # of each solve since the preconditioner was made
 
@@ -71,7 +77,7 @@ class Displacement:
         While that damage has just `moved` far, and will again, a rougher answer serves as well.
         """
         self._tolerance = max(self._settings.pass_tolerance, min(moved, 0.1))
-        self._matrix.assemble()
+        self._matrix.assemble(self._tolerance)
         pattern = self._constraints.forces
         self.stiffness = self._pull() if pattern is None else self._press(pattern.ravel())
         self._layers.u[0].x.scatter_forward()
@@ -143,8 +149,11 @@ class Displacement:
     def _renew_preconditioner(self) -> None:
         """PETSc factorizes when this copy of the matrix changes, and keeps its symbolic factor."""
         A = self._problem.A
-        if self._tied:
-            self._tied.renew()
+        if self._new:
+            if not self._own:
+                self._own = self._new()
+                self.minimizer.customize = partial(install, self._own)
+            self._own.renew()
         elif self._snapshot is None:
             self._snapshot = A.copy()
             if not self._direct:

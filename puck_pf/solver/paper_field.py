@@ -16,12 +16,15 @@ from puck_pf.part.stack import Lamina
 from puck_pf.physics import Floats
 from puck_pf.physics.paper import PaperCells
 from puck_pf.solver import kernels as k
+from puck_pf.solver.active_set import ActiveSet
 from puck_pf.solver.minimizer import CHOLESKY, Minimizer, Quadratic
 from puck_pf.solver.phase_field import Context, PhaseField
 from puck_pf.solver.sweep import SWEEP, order_blocks
 from puck_pf.solver.warm_start import WarmStart
 
 PHI_ERROR = 0.03  # allowed, as a share of the tolerance of the passes
+QUICK_ERROR = 0.1  # likewise, of a solve that the next pass checks
+STILL = 0.3  # likewise: a move that is not worth a solve
 _COEFFICIENTS = ("H", "resistance", "penalty")
 
 _NEWTON = {
@@ -87,6 +90,11 @@ class PaperField(PhaseField):
             self._values[name] = domain.constant(value)
         self._problem: Quadratic | None = None
         self._pressing = np.zeros(domain.owned, bool)  # against a bound, in the last solve
+        self._is_quick = (
+            settings.is_quick and self._hold == "none" and not settings.petsc.phase_field
+        )
+        self._active_set: ActiveSet | None = None
+        self._is_shifted = False  # φ has been moved since its last solve
         self._factorizes = not settings.reuse and settings.linear_solver == "direct"
 
     @staticmethod
@@ -95,7 +103,7 @@ class PaperField(PhaseField):
 
     @staticmethod
     def degradation(symbols: k.Symbols) -> Degradation:
-        return paper.ply_degradation(**symbols)
+        return paper.ply_degradation(symbols["phi_f"], symbols["phi_if"])
 
     def _crack_surface(self, cells: NDArray[np.int32]) -> Floats:
         values = self._values | {"phi": self.phi}
@@ -111,17 +119,59 @@ class PaperField(PhaseField):
         domain, cells, owned = self._domain, self.cells, self._domain.owned
         if self._settings.reuse and not domain.any(cells.trial.latch.any()):
             return None
+        tolerance = self.slack * self._settings.pass_tolerance
+        if self._active_set and self._most_move() < STILL * tolerance:
+            return None
         is_first = self._problem is None
         problem = self._assemble()
         if is_first and not self._factorizes:
             distance = domain.local.points[:owned] @ (self._path[0] if owned else np.zeros(2))
             order_blocks(self.minimizers[0].snes.ksp.pc, problem, distance)
-        phi, lower = self.phi.x.array[:owned], self._accepted.x.array[:owned]
-        held = self._held()
+            if self._is_quick:
+                options = _ITERATIVE | SWEEP | {"snes_type": "ksponly"}
+                self._active_set = ActiveSet(problem, domain, distance, options)
         # A smooth error e in φ leaves a residual of about e · χ Gc · h.
         area, mean_chi = domain.sum(np.array([domain.areas.sum(), domain.areas @ cells.chi]))
-        atol = PHI_ERROR * self._settings.pass_tolerance * domain.element_size
-        atol *= cells.constants.Gc * mean_chi / area
+        stiffness = cells.constants.Gc * mean_chi / area * domain.element_size
+
+        phi, lower = self.phi.x.array[:owned], self._accepted.x.array[:owned]
+        problem.x.array[:] = phi
+        quick = self._active_set
+        if not (quick and quick.minimize(lower, QUICK_ERROR * tolerance, stiffness)):
+            self._minimize_exactly(problem, lower, PHI_ERROR * tolerance * stiffness)
+        solution = np.clip(problem.x.array_r, lower, 1)
+        moved = domain.max(np.abs(solution - phi))
+        phi[:] = solution
+        self.phi.x.scatter_forward()
+        return moved or None
+
+    def shift(self, change: Floats) -> None:
+        phi = self.phi.x.array
+        phi[:] = np.clip(phi + change, self._accepted.x.array, 1)
+        self._is_shifted = True
+
+    def revert(self) -> None:
+        super().revert()
+        self._is_shifted = True
+
+    def _most_move(self) -> float:
+        """A bound on how far φ would move: as far as if each cell were on its own."""
+        if self._is_shifted:
+            self._is_shifted = False
+            return np.inf
+        H, resistance, _ = self._coefficients()
+        phi, (H_then, then, _) = self.mean_phi(), (self._values[n].x.array for n in _COEFFICIENTS)
+        pull = 2 * np.abs(H - H_then) * (1 - phi) + np.abs(resistance - then) * phi / self._length
+        return self._domain.max(pull / (2 * H + resistance / self._length))
+
+    def _coefficients(self) -> tuple[Floats, Floats, Floats]:
+        """H, the resistance χ Gc, and the penalty, as the cells' state has them now."""
+        state, Gc = self.cells, self.cells.constants.Gc * self._presence
+        hold = 0.0 if isinstance(self._hold, str) else self._hold
+        penalty = ~state.trial.latch * (hold / self._length) * Gc
+        return state.trial.history * self._presence, state.chi * Gc, penalty
+
+    def _minimize_exactly(self, problem: Quadratic, lower: Floats, atol: float) -> None:
         for minimizer in self.minimizers:
             if not minimizer.is_set("snes_atol"):
                 minimizer.snes.setTolerances(atol=atol)
@@ -130,21 +180,15 @@ class PaperField(PhaseField):
 
         # From its lower bound, the active-set method would free one ring of nodes an iteration.
         # So start it from the solution without that bound, and pin only what was pressing on it.
-        problem.x.array[:] = phi
+        phi, held = problem.x.array_r.copy(), self._held()
         pinned = held | (self._pressing & ((phi <= lower) | (phi >= 1)))
         with self._warm_start.guess(pinned):
-            if domain.any(pinned.any()):
+            if self._domain.any(pinned.any()):
                 self._minimize(np.where(pinned, phi, -1e9), np.where(pinned, phi, 1e9))
             else:  # the active-set method would set up its preconditioner from nothing each time
                 self._minimize()
             self._minimize(lower, np.where(held, lower, 1))
         self._pressing = np.abs(problem.gradient()) > 3 * atol
-
-        solution = np.clip(problem.x.array_r, lower, 1)
-        moved = domain.max(np.abs(solution - phi))
-        phi[:] = solution
-        self.phi.x.scatter_forward()
-        return moved or None
 
     def _minimize(self, lower: Floats | None = None, upper: Floats | None = None) -> None:
         free, bounded = self.minimizers
@@ -185,16 +229,11 @@ class PaperField(PhaseField):
 
     def _assemble(self) -> Quadratic:
         """Bring A and r up to date, in the cells that have changed."""
-        domain, state, constants = self._domain, self.cells, self.cells.constants
+        domain = self._domain
         afresh = self._problem is None or not self._settings.reuse
         problem = self._problem = self._problem or self._start()
-        hold = 0.0 if isinstance(self._hold, str) else self._hold
         H, resistance, penalty = (self._values[name].x.array for name in _COEFFICIENTS)
-        H[:] = state.trial.history * self._presence
-        resistance[:] = state.chi * constants.Gc * self._presence
-        penalty[:] = np.where(
-            state.trial.latch, 0, hold * constants.Gc / self._length * self._presence
-        )
+        H[:], resistance[:], penalty[:] = self._coefficients()
 
         pairs = [
             (self._values[name].x.array, self._values[f"{name}_assembled"].x.array)

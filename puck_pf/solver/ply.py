@@ -28,39 +28,54 @@ class ElasticKernels(NamedTuple):
 
     Attributes:
         forces: The nodal forces of a displacement `u`.
-        change: What the stiffness matrix gains from the damage that was last assembled, whose
-            symbols end in `_assembled`, to the present one. With `stale` = 0, the whole matrix.
         strain: The matrix that takes a displacement to each cell's integral of the strain.
         stress: Each cell's integral of the degraded stress.
     """
 
     forces: k.Kernel
-    change: k.Kernel
     strain: k.Kernel
     stress: k.Kernel
 
 
+def _symbols(field: type[PhaseField]) -> k.Symbols:
+    s = k.coefficients(k.CELLWISE_PAIR, "n") | k.coefficients(k.CELLWISE, "thickness")
+    return s | k.constants(Q=(3, 3)) | field.stiffness_symbols()
+
+
+def _energy(u: ufl.Coefficient, g: Degradation, s: k.Symbols) -> ufl.Form:
+    return s["thickness"] * energy_density(ply_strain(u, s["n"]), g, s["Q"]) * k.dx
+
+
 @cache
 def _elastic_kernels(field: type[PhaseField]) -> ElasticKernels:
-    now, before = field.stiffness_symbols(), field.stiffness_symbols()
-    s = now | {f"{name}_assembled": symbol for name, symbol in before.items()}
-    s |= k.coefficients(k.GEOMETRY, "u") | k.coefficients(k.CELLWISE_PAIR, "n")
-    s |= k.coefficients(k.CELLWISE, "thickness") | k.constants(Q=(3, 3), stale=())
-    u, n, Q, g = s["u"], s["n"], s["Q"], field.degradation(now)
-
-    def forces(g: Degradation) -> ufl.Form:
-        return ufl.derivative(s["thickness"] * energy_density(ply_strain(u, n), g, Q) * k.dx, u)
-
-    # The energy is linear in g, so the change of the matrix is the matrix of the change of g.
-    gain = (new - s["stale"] * old for new, old in zip(g, field.degradation(before), strict=True))
-    w = k.by_cell(k.CELLWISE_TRIPLE)
+    s = _symbols(field) | k.coefficients(k.GEOMETRY, "u")
+    u, n, g, w = s["u"], s["n"], field.degradation(s), k.by_cell(k.CELLWISE_TRIPLE)
     forms = (
-        forces(g),
-        ufl.derivative(forces(Degradation(*gain)), u),
+        ufl.derivative(_energy(u, g, s), u),
         ufl.dot(ply_strain(ufl.TrialFunction(u.ufl_function_space()), n), w) * k.dx,
-        ufl.dot(ply_stress(ply_strain(u, n), g, Q), w) * k.dx,
+        ufl.dot(ply_stress(ply_strain(u, n), g, s["Q"]), w) * k.dx,
     )
     return ElasticKernels(*(k.Kernel(form, s) for form in forms))
+
+
+@cache
+def change_kernel(field: type[PhaseField], plies: int) -> k.Kernel:
+    """What the stiffness matrix of some bonded plies gains when their damage changes.
+
+    Each symbol ends in its ply's number, as in `phi_f 0`. The damage that was last assembled is
+    `phi_f_assembled 0`, and counts `stale` times: with `stale` = 0, this is the whole matrix.
+    """
+    symbols = k.coefficients(k.GEOMETRY, "u") | k.constants(stale=())
+    u, energies = symbols["u"], []
+    for number in range(plies):
+        now, before = _symbols(field), field.stiffness_symbols()
+        # The energy is linear in g, so the change of the matrix is the matrix of the change of g.
+        pairs = zip(field.degradation(now), field.degradation(before), strict=True)
+        gain = Degradation(*(new - symbols["stale"] * old for new, old in pairs))
+        energies.append(_energy(u, gain, now))
+        own = now | {f"{name}_assembled": symbol for name, symbol in before.items()}
+        symbols |= {f"{name} {number}": symbol for name, symbol in own.items()}
+    return k.Kernel(ufl.derivative(ufl.derivative(sum(energies), u), u), symbols)
 
 
 class Ply:
@@ -68,6 +83,7 @@ class Ply:
 
     Attributes:
         lamina: What it is made of.
+        field: The class of its two channels.
         cells: This rank's cells that it covers.
         values: The coefficients and constants of its elastic forms, apart from the damage.
         damage: Those that its channels change.
@@ -78,6 +94,7 @@ class Ply:
     ) -> None:
         self.lamina, self._domain, self._layers = lamina, context.domain, layers
         domain, field = context.domain, _FIELDS[formulation.forms]
+        self.field = field
         self.kernels = on_each(domain.comm, lambda: _elastic_kernels(field))
         self._state = formulation.ply_state(lamina.material, lamina.lengths, len(domain.cells))
         self.channels = {

@@ -25,9 +25,6 @@ from puck_pf.solver.ply import Ply
 BROKEN = 1 / 20  # of the undamaged stiffness
 SNAP = 0.98  # of the stiffness at an increment's start: below it, a crack is running
 PACE = 0.3  # how far φ should move in each pass of a snap
-# How many times the tolerance a cohesive laminate's damage may still move when the passes end. Its
-# matrix and interfaces give way cell by cell, and each cell creeps for long with no effect on the rest.
-SLACK = {"fibre": 2, "inter_fibre": 20, "interface": 20}
 
 
 class FirstFailure(NamedTuple):
@@ -63,12 +60,13 @@ class StaggeredSolver:
         self.channels += self.interfaces
         self.is_laminate = stack.is_laminate
         self.displacement = Displacement(layers, self.plies, self.interfaces, setup, context)
+        # Where closed cells are held, a rough pass would leave its trace in the held φ.
+        self._is_quick = settings.is_quick and formulation.model.hold == "none"
         # A narrow crack that is driven far past its toughness smears out. So while a single ply
         # snaps, its channels see only as much of the load as keeps the crack running.
-        self._has_momentum = formulation.is_narrow and settings.reuse
         self._eases_snaps = formulation.is_narrow and not stack.is_laminate
-        slack = SLACK if self._has_momentum and stack.is_laminate else {}
-        self._slack = [slack.get(channel.kind, 1) for channel in self.channels]
+        for channel in self.channels if self._is_quick and stack.is_laminate else ():
+            channel.slack = formulation.slack[channel.kind]
         self.initial_stiffness = 0.0  # until `start`
         self.accept()
 
@@ -96,7 +94,7 @@ class StaggeredSolver:
 
     def _solve_displacement(self, moved: float = 0.0) -> None:
         self.work.passes += 1
-        self.displacement.solve(moved if self._has_momentum else 0.0)
+        self.displacement.solve(moved if self._is_quick else 0.0)
         self._follow()
 
     def _follow(self) -> None:
@@ -117,8 +115,9 @@ class StaggeredSolver:
         settings = self._settings
         if self.is_broken:
             return False
-        relief, start, rough = 1.0, self.stiffness, math.sqrt(max(self._slack))
-        momentum = Momentum(self.domain, self.channels) if self._has_momentum else None
+        relief, start = 1.0, self.stiffness
+        rough = math.sqrt(max(channel.slack for channel in self.channels))
+        momentum = Momentum(self.domain, self.channels) if self._is_quick else None
         for _ in range(settings.max_passes):
             self.before_pass()
             U = relief * load.displacement(self.stiffness)
@@ -128,7 +127,7 @@ class StaggeredSolver:
             if settings.reuse and relief == 1 and all(move is None for move in moves):
                 return True
             moved = max(
-                (move or 0.0) / slack for move, slack in zip(moves, self._slack, strict=True)
+                (move or 0.0) / c.slack for move, c in zip(moves, self.channels, strict=True)
             )
             is_last = settings.staggering == "single-pass" or (
                 moved <= settings.pass_tolerance and relief == 1

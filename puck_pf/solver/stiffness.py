@@ -1,20 +1,24 @@
 """The stiffness matrix, kept up to date by adding its change where the damage has moved."""
 
 from collections.abc import Sequence
+from itertools import batched, groupby
 
 import numpy as np
 from dolfinx import cpp, fem, la
+from numpy.typing import NDArray
 from petsc4py import PETSc
 
 from puck_pf.case import Solver
+from puck_pf.parallel import on_each
 from puck_pf.physics import Floats
 from puck_pf.solver.constraints import Constraints
 from puck_pf.solver.domain import Domain
 from puck_pf.solver.interface import Interface
 from puck_pf.solver.layers import Layers
-from puck_pf.solver.ply import Ply
+from puck_pf.solver.ply import Ply, change_kernel
 
-DAMAGE_ERROR = 0.05  # what the matrix may lag behind 1 − φ, as a share of the tolerance on φ
+GROUP = 4  # plies in one form, at most: each number of them is a form to compile
+DAMAGE_ERROR = 0.15  # what the matrix may lag behind 1 − φ, as a share of the tolerance on φ
 
 
 class _PlyTerm:
@@ -24,31 +28,52 @@ class _PlyTerm:
     of their large terms. So both read these copies, which follow the ply's fields in steps.
     """
 
-    def __init__(self, ply: Ply, domain: Domain, layers: Layers) -> None:
-        self.ply, self._domain, self.space = ply, domain, layers.spaces[ply.lamina.layer]
+    def __init__(self, ply: Ply, domain: Domain) -> None:
+        self.ply, self._domain = ply, domain
         self._fields = {n: f for n, f in ply.damage.items() if isinstance(f, fem.Function)}
-        self.values = ply.values | ply.damage | {"stale": domain.constant(0)}
+        self.values = ply.values | ply.damage
         self.values |= {f"{name}_assembled": value for name, value in ply.damage.items()}
         for name, field in self._fields.items():
             self.values |= {name: field.copy(), f"{name}_assembled": field.copy()}
 
-    def change(self, tolerance: float | None) -> fem.Form:
-        """The form of what the matrix lacks; with no `tolerance`, of the ply's whole share."""
-        domain, V = self._domain, self.space
+    def catch_up(self, tolerance: float | None) -> NDArray[np.bool_]:
+        """Update the copies that lag by more than `tolerance`, or all. Returns the cells affected."""
+        domain = self._domain
         moved = np.full(len(domain.cells), tolerance is None)
         for name, field in self._fields.items():
             now, copy = field.x.array, self.values[name].x.array
             self.values[f"{name}_assembled"].x.array[:] = copy
             if field.function_space is domain.scalars:
                 lags = np.abs(now - copy) > (tolerance or 0) * (1 - now)
-                moved[domain.cells_at(lags)] = True
+                if lags.any():
+                    moved[domain.cells_at(lags)] = True
             else:
                 moved |= (lags := now != copy)
             copy[lags] = now[lags]
-        self.values["stale"].value = 0.0 if tolerance is None else 1.0
-        return self.ply.kernels.change.bind(
-            [V, V], domain.cells[moved & self.ply.covers], self.values
-        )
+        return moved & self.ply.covers
+
+
+class _Group:
+    """A few plies of one layer. They are assembled in one go, which costs little more than one."""
+
+    def __init__(self, terms: Sequence[_PlyTerm], domain: Domain, layers: Layers) -> None:
+        self._terms, self._domain, self.layer = terms, domain, terms[0].ply.lamina.layer
+        self._spaces = [layers.spaces[self.layer]] * 2
+        self._kernel = on_each(domain.comm, lambda: change_kernel(terms[0].ply.field, len(terms)))
+        self._values = {"stale": domain.constant(0)} | {
+            f"{name} {number}": value
+            for number, term in enumerate(terms)
+            for name, value in term.values.items()
+        }
+
+    def form(self, cells: NDArray[np.int32]) -> fem.Form:
+        return self._kernel.bind(self._spaces, cells, self._values)
+
+    def change(self, tolerance: float | None) -> fem.Form | None:
+        """The form of what the matrix lacks, if anything; with no `tolerance`, of their whole share."""
+        moved = np.any([term.catch_up(tolerance) for term in self._terms], axis=0)
+        self._values["stale"].value = 0.0 if tolerance is None else 1.0
+        return self.form(self._domain.cells[moved]) if moved.any() else None
 
 
 class Stiffness:
@@ -64,22 +89,26 @@ class Stiffness:
         settings: Solver,
     ) -> None:
         self._domain, self._settings, self._constraints = domain, settings, constraints
-        self._terms = [_PlyTerm(ply, domain, layers) for ply in plies]
+        terms = [_PlyTerm(ply, domain) for ply in plies]
+        self._groups = [
+            _Group(some, domain, layers)
+            for _, same in groupby(terms, lambda term: term.ply.lamina.layer)
+            for some in batched(same, GROUP)
+        ]
         self._springs = {interface: np.zeros(domain.owned) for interface in interfaces}
         lift = constraints.lift
         at_grip = domain.cells_at(lift[0].x.array.reshape(layers.shape).any(axis=(1, 2)))
         self._lift_forces = [
-            term.ply.kernels.forces.bind(
-                [term.space], at_grip, term.values | {"u": lift[term.ply.lamina.layer]}
+            ply.kernels.forces.bind(
+                [layers.spaces[ply.lamina.layer]],
+                at_grip,
+                term.values | {"u": lift[ply.lamina.layer]},
             )
-            for term in self._terms
+            for ply, term in zip(plies, terms, strict=True)
         ]
         self._forces = layers.functions()[0].x
 
-        forms = [
-            term.ply.kernels.change.bind([term.space] * 2, domain.cells, term.values)
-            for term in {term.ply.lamina.layer: term for term in self._terms}.values()
-        ]
+        forms = [group.form(domain.cells) for group in self._groups]
         pattern = fem.create_sparsity_pattern(forms[0])
         for form in forms[1:]:
             fem.build_sparsity_pattern(pattern, form)
@@ -93,15 +122,16 @@ class Stiffness:
         contacts = [interface.contact.layers for interface in self._springs]
         self._ties, self._is_assembled = self._constraints.matrix(self.A, contacts), False
 
-    def assemble(self) -> None:
-        """Add the change in the cells whose damage has moved, or start afresh."""
+    def assemble(self, accuracy: float) -> None:
+        """Add the change where the damage has moved enough for this `accuracy`, or start afresh."""
         A, afresh = self.A, not (self._is_assembled and self._settings.reuse)
-        tolerance = DAMAGE_ERROR * self._settings.pass_tolerance
+        tolerance = DAMAGE_ERROR * accuracy
         if afresh:
             A.zeroEntries()
-        for term in self._terms:
-            form = term.change(None if afresh else tolerance)
-            bcs = [bc._cpp_object for bc in self._constraints.bcs[term.ply.lamina.layer]]
+        for group in self._groups:
+            if not (form := group.change(None if afresh else tolerance)):
+                continue
+            bcs = [bc._cpp_object for bc in self._constraints.bcs[group.layer]]
             # The public function would also close the assembly, for each ply, and that is slow.
             data = fem.pack_constants(form), fem.pack_coefficients(form)
             cpp.fem.petsc.assemble_matrix(A, form._cpp_object, *data, bcs, False)

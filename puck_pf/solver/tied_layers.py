@@ -5,15 +5,14 @@ layers tied together, except in a patch where they can slide. The small slips ou
 die away within a cell or two, and a Gauss-Seidel sweep before and after finds them.
 """
 
-import weakref
 from collections.abc import Sequence
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from petsc4py import PETSc
 
+from puck_pf.solver.cholesky import BlockCholesky, Mumps, Preconditioner, is_small
 from puck_pf.solver.constraints import Constraints
 from puck_pf.solver.domain import Domain
 from puck_pf.solver.interface import Interface
@@ -21,6 +20,7 @@ from puck_pf.solver.layers import Layers
 
 SOFTENED = 0.5  # of its sound stiffness: below it, an interface puts its node in the patch
 LOOSE = 0.12  # likewise, of a layer's springs over its own stiffness at the node
+MOST_SLIDING = 15_000  # unknowns in the patch; with more, the factor is dense enough for MUMPS
 MARGIN = 2  # rings of nodes by which the patch outgrows what it needs, so that it seldom changes
 
 
@@ -41,12 +41,6 @@ class TiedLayers:
         self._P: Any = None
         self._residual = A.createVecLeft()
 
-    def take_over(self, snes: Any) -> None:
-        """Become the preconditioner of this SNES."""
-        held = weakref.proxy(self)  # as in `Minimizer`
-        snes.ksp.pc.setType("python")
-        snes.ksp.pc.setPythonContext(SimpleNamespace(apply=lambda pc, b, x: held.apply(b, x)))
-
     def renew(self) -> None:
         """Factorize the present matrix, on a larger patch if the interfaces have outgrown it."""
         domain, needed = self._domain, self._needed()
@@ -56,17 +50,13 @@ class TiedLayers:
             self._patch = domain.grown(marked, MARGIN)[: domain.owned]
             self._P = self._prolongation()
             self._tied = self._A.ptap(self._P)
-            self._factor = PETSc.PC().create(self._A.comm)
-            self._factor.setType("cholesky")
-            self._factor.setFactorSolverType("mumps")
-            self._factor.setOperators(self._tied)
-            self._tied.setOption(PETSc.Mat.Option.SPD, True)
-            self._factor.setFactorSetUpSolverType()
-            self._factor.getFactorMatrix().setMumpsIcntl(7, 2)  # minimum fill: quick to find
+            sliding = domain.sum(np.array([self._constraints.free[self._patch].sum()]))[0]
+            is_sparse = is_small(self._tied) and sliding <= MOST_SLIDING
+            self._factor: Preconditioner = (BlockCholesky if is_sparse else Mumps)(self._tied)
             self._tied_residual, self._tied_answer = self._tied.createVecs()
         else:
             self._A.ptap(self._P, result=self._tied)
-        self._factor.setUp()
+        self._factor.renew()
 
     def apply(self, b: Any, x: Any) -> None:
         """Put into x an approximate solution of A x = b."""
@@ -86,14 +76,16 @@ class TiedLayers:
         for interface in self._interfaces:
             now = interface.springs
             needed |= now < SOFTENED * interface.sound_springs
-            springs[:, interface.contact.layers] += now[:, None]
+            springs[:, list(interface.contact.layers)] += now[:, None]
         self._A.getDiagonal(self._residual)
         diagonal = self._residual.array_r.reshape(*present.shape, 2).max(axis=2)
         return needed | ((springs > 0) & (springs < LOOSE * diagonal)).any(axis=1)
 
     def _prolongation(self) -> Any:
-        """The matrix that gives each free unknown the value of the tied one that stands for it."""
+        """The matrix that gives each unknown the value of the tied one that stands for it."""
         free, comm = self._constraints.free, self._domain.comm
+        # Unknowns that are held stay in, so that each keeps its pair, unless a free one is tied to them.
+        free = free | self._patch[:, None, None] | ~free.any(axis=1, keepdims=True)
         node, layer, axis = np.nonzero(free)
         count = free.shape[1]
         tied, column = np.unique(

@@ -72,13 +72,13 @@ class Stepper:
     def attempt(self, load: Load, stop_below: float, has_failed: Callable[[], bool]) -> bool | None:
         """Whether the passes ran to their end; None, with the trial reverted, if a solve failed.
 
-        They stop early at the stiffness `stop_below`. A cohesive laminate's last snap is long and
+        They stop early at the stiffness `stop_below`. A laminate's last snap is long and
         decides nothing, so there they also stop as soon as it `has_failed`.
         """
         solver = self.solver
         if self.progress.first_failure is None and not solver.has_open_latch(*CHANNELS):
             self._weakest = solver.weakest(math.copysign(1, load.level), load.reversal)
-        is_brief = solver.is_laminate and solver.formulation.is_narrow and self.stops_at_failure
+        is_brief = solver.is_laminate and self.stops_at_failure
         try:
             return solver.equilibrate(
                 load, lambda: solver.stiffness < stop_below or (is_brief and has_failed())

@@ -25,7 +25,7 @@ from puck_pf.studies.validation.study import (
 DATA = figures("laminates")
 HOLE, WIDTH = 6.35, 38.1  # of the ASTM standards
 QUICK_CELLS = 10  # across the hole
-REFINED = 3  # the open-hole test that is also run on cells half as large
+REFINED = (3, 4)  # the open-hole tests that are also run on cells half as large
 BLOCKS = (1, 2, 4)
 HOLES = (2, 4, 6.35, 10)
 FATIGUE_STRESSES = (440, 410, 380)
@@ -44,11 +44,11 @@ def _open_holes(quick: bool, folder: Path) -> dict[str, Case]:
         f"open-hole-{number}": coupon(t["card"], t["layup"], HOLE, WIDTH, quick, ramp(t["test"]))
         for number, t in enumerate(DATA["open_hole"], start=1)
     }
-    if not quick:
-        case = cases[f"open-hole-{REFINED}"]
-        half = (coupon_size(case, formulation_of(case.model)) or 0.0) / 2
-        cases = {"open-hole-fine": case.with_changes({"specimen.element_size": half})} | cases
-    return cases
+    fine = {}
+    for name in () if quick else (f"open-hole-{number}" for number in REFINED):
+        half = (coupon_size(cases[name], formulation_of(cases[name].model)) or 0.0) / 2
+        fine[f"{name}-fine"] = cases[name].with_changes({"specimen.element_size": half})
+    return fine | cases
 
 
 def _compare_open_holes(results: Mapping[str, Result], quick: bool) -> Findings:
@@ -68,17 +68,17 @@ def _compare_open_holes(results: Mapping[str, Result], quick: bool) -> Findings:
     ]
     targets = {}
     if not quick:
-        fine, usual = results["open-hole-fine"].summary.peak_stress or 0.0, ours[REFINED - 1]
-        words.append(
-            f"Cells half as large move {tests[REFINED - 1]['layup']} in tension from {usual:.0f} to "
-            f"{fine:.0f} MPa."
-        )
         targets = {
             "the mean error is under 10 %": np.abs(errors).mean() < 0.10,
             "none is unsafe by more than 15 %": errors.max() <= 0.15,
             "each is within 8 % of the reference": np.abs(ours / reference - 1).max() <= 0.08,
-            "cells half as large move one by under 5 %": abs(fine / usual - 1) < 0.05,
         }
+    for number in () if quick else REFINED:
+        test, usual = tests[number - 1], ours[number - 1]
+        fine = results[f"open-hole-{number}-fine"].summary.peak_stress or 0.0
+        which = f"{test['layup']} in {load_name(test['test'])}"
+        words.append(f"Cells half as large move {which} from {usual:.0f} to {fine:.0f} MPa.")
+        targets[f"cells half as large move {which} by under 5 %"] = abs(fine / usual - 1) < 0.05
     figure = new_figure(5.5, 5)
     ax, ends = figure.subplots(), np.array([250, 600])
     ax.fill_between(ends, 0.9 * ends, 1.1 * ends, color="0.9", label="within 10 %")

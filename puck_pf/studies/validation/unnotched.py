@@ -23,6 +23,7 @@ from puck_pf.studies.validation.study import (
 CARBON, GLASS = figures("laminates"), figures("d155")
 WIDTH = 25.4  # of the carbon coupons; the reports' standards have it
 RUNOUT = 10**10
+LIFE_TOLERANCE = 0.04  # these lives are compared in decades, and edges crack for very many blocks
 
 
 def _coupon(card: str, layup: str, ply: float, width: float, quick: bool, step: dict) -> Case:
@@ -74,6 +75,8 @@ def _glass(quick: bool, folder: Path) -> dict[str, Case]:
             steps[name] = {"kind": "fatigue", "force": stress * section, "R": R, "cycles": RUNOUT}
         for name, step in steps.items():
             cases[name] = _coupon(GLASS["card"], each["layup"], ply, width, quick, step)
+            if step["kind"] == "fatigue":
+                cases[name] = cases[name].with_changes({"solver.step_tolerance": LIFE_TOLERANCE})
     return cases
 
 
