@@ -1,5 +1,6 @@
 BIN := .venv/bin
 WORKERS ?= 2
+RELEASE := cb4b6d3
 
 .PHONY: setup demo test test-slow lint paper validation bench lock
 
@@ -24,9 +25,13 @@ paper: setup  ## the paper's whole programme, checked against its tables
 validation: setup  ## the tables of docs/validation.md
 	$(BIN)/puck-pf validate -o out/validation
 
-bench: setup  ## the table of docs/performance.md; BENCH="peer life" picks its rows
+bench: setup .venv/release  ## the table of docs/performance.md; BENCH="peer life" picks its rows
 	$(BIN)/pip install --quiet --no-deps --upgrade --target .venv/peer phasefieldx==0.4.1
-	PYTHONPATH=.venv/peer $(BIN)/python benchmarks/bench.py $(BENCH)
+	RELEASE=.venv/release PEER=.venv/peer $(BIN)/python benchmarks/bench.py $(BENCH)
+
+.venv/release: | setup  # release 1.0.0, beside the checkout's own code
+	source=$$(mktemp -d) && git archive $(RELEASE) | tar -x -C $$source && \
+	$(BIN)/pip install --quiet --no-deps --no-build-isolation --target $@ $$source && rm -r $$source
 
 lock:  ## pin the newest versions that pyproject.toml allows
 	bash scripts/lock.sh

@@ -51,7 +51,7 @@ class Contact(NamedTuple):
     name: str
     layers: tuple[int, int]
     bond: Bond
-    count: Floats
+    times: Floats
 
 
 class Splice(NamedTuple):

@@ -1,6 +1,7 @@
 """The mesh with its supports, loads and plies, so that a mistake shows before a run."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -83,7 +84,7 @@ def _draw_loads(ax: Axes, part: Part) -> None:
         every = slice(None, None, 1 + len(arrows) // _MOST_ARROWS)
         tails, arrows = points[grips.loaded][every], arrows[every]
     arrows = 0.07 * size * arrows / np.linalg.norm(arrows, axis=1).max()
-    style = {"angles": "xy", "scale_units": "xy", "scale": 1, "width": 0.004, "zorder": 3}
+    style: dict[str, Any] = {"angles": "xy", "scale_units": "xy", "scale": 1, "width": 0.004, "zorder": 3}
     ax.quiver(*tails.T, *arrows.T, color="tab:red", label="load", **style)
     ax.update_datalim(tails + arrows)
 

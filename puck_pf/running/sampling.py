@@ -57,7 +57,7 @@ def plies(solver: StaggeredSolver) -> dict[str, list[dict[str, Any]]]:
         for ply in solver.plies
     ]
     interfaces = [
-        {"name": each.contact.name, "count": int(each.contact.count.max())}
+        {"name": each.contact.name, "count": int(each.contact.times.max())}
         | {"max_delamination": readings[each].damage, "delaminated_area": readings[each].extent}
         for each in solver.interfaces
     ]
@@ -68,7 +68,8 @@ def piece(stepper: Stepper, r: float | None) -> Piece:
     """This rank's fields. `r` is that of the present cycle, if there is one."""
     solver, U = stepper.solver, stepper.progress.displacement
     domain, is_named = solver.domain, len(solver.plies) > 1
-    nodal, cellwise = _displacements(solver, U), {}
+    nodal = _displacements(solver, U)
+    cellwise: dict[str, Floats] = {}
     for kind in CHANNELS:
         greatest = defaultdict(list)
         for ply in solver.plies:

@@ -51,7 +51,7 @@ class Interface(Channel):
         self.contact, self._domain, self._layers = contact, domain, layers
         self.cells = BondCells(contact.bond, len(domain.cells))
         kernels, S = on_each(domain.comm, _kernels), domain.scalars
-        count = domain.own_cells(contact.count)
+        count = domain.own_cells(contact.times)
         self._areas = count * domain.areas
         self._H = domain.function(domain.cellwise, 1.0)
         values = {"H": self._H, "count": domain.function(domain.cellwise, count)}
@@ -127,7 +127,7 @@ class Interface(Channel):
             kappa=self.cells.trial.kappa.max(initial=0),
             coarsest=self._domain.sizes[self._spent > 0.5].max(initial=0),
             dissipated=self.dissipated.sum(),
-            extent=self._areas @ self._spent,
+            extent=float(self._areas @ self._spent),
         )
 
     def arrays(self) -> tuple[Arrays, Arrays]:

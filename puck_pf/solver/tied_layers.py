@@ -91,7 +91,7 @@ class TiedLayers:
         tied, column = np.unique(
             2 * (count * node + layer * self._patch[node]) + axis, return_inverse=True
         )
-        column += comm.exscan(len(tied)) or 0
+        column += sum(comm.allgather(len(tied))[: comm.rank])
         rows = np.append(0, np.cumsum(free.ravel())).astype(np.int32)
         sizes = (free.size, None), (len(tied), None)
         csr = rows, column.astype(np.int32), np.ones(len(column))

@@ -65,7 +65,7 @@ def test_blocks_of_one_kind_share_a_layer_and_contacts_are_counted():
         ("90a", 0.25),
         ("90b", 0.25),
     ]
-    assert {contact.name: contact.count[0] for contact in found.contacts} == {
+    assert {contact.name: contact.times[0] for contact in found.contacts} == {
         "0|90a": 4,
         "0|90b": 2,
     }
