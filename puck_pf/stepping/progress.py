@@ -39,4 +39,5 @@ class Progress:
     cycles_to_onset: float | None = None
     cycles_to_failure: float | None = None
     failure: str | None = None  # "load_drop", "stiffness_loss" or "broken"
+    events: dict[str, int] = field(default_factory=dict)  # increments, noted for the results
     warnings: list[str] = field(default_factory=list)
