@@ -1,5 +1,7 @@
 """A gmsh model that leaves no trace, also in a program that uses gmsh itself."""
 
+import signal
+import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -19,6 +21,7 @@ def gmsh_model(options: Mapping[str, float]) -> Iterator[Any]:
     ours = not gmsh.isInitialized()
     if ours:
         gmsh.initialize(readConfigFiles=False, interruptible=False)
+        _restore_signals()
     options = {"General.Terminal": 0, **options}
     previous = {name: gmsh.option.getNumber(name) for name in options}
     previous_model = gmsh.model.getCurrent()
@@ -37,8 +40,16 @@ def gmsh_model(options: Mapping[str, float]) -> Iterator[Any]:
             gmsh.option.setNumber(name, value)
         if ours:
             gmsh.finalize()
+            _restore_signals()
         else:
             gmsh.model.setCurrent(previous_model)
+
+
+def _restore_signals() -> None:
+    """gmsh starts a PETSc of its own, which takes away the program's handler of SIGTERM."""
+    handler = signal.getsignal(signal.SIGTERM)
+    if handler is not None and threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, handler)
 
 
 def generate(model: Any) -> PlaneMesh:

@@ -43,7 +43,7 @@ class ActiveSet:
     def minimize(self, lower: Floats, tolerance: float, stiffness: float) -> bool:
         """Bring x near the minimum between `lower` and 1; False if that failed.
 
-        `tolerance` is the error of each linear solve, and the bounds may add ten times that.
+        `tolerance` is the error of each linear solve, and the bounds may add thirty times that.
         `stiffness` is about the size of the gradient that a smooth error of 1 in x leaves.
         """
         problem, domain, allowed = self._problem, self._domain, tolerance
@@ -54,7 +54,7 @@ class ActiveSet:
             step = self._solve(gradient, tolerance * stiffness)
             moved = domain.max(np.abs(step))
             if round_ == 0:
-                allowed = max(10 * tolerance, LOOSE * min(moved, 0.1))
+                allowed = np.clip(LOOSE * moved, 10 * tolerance, 30 * tolerance)
             x += step
             beyond = np.maximum(lower - x, x - 1)
             np.clip(x, lower, 1, out=x)
@@ -62,7 +62,9 @@ class ActiveSet:
             pulled = self._pinned & np.where(gradient > 0, x > lower, x < 1)
             self._pinned = (self._pinned & ~pulled) | (beyond > tolerance / 3)
             pull = RELEASE * np.abs(gradient[pulled]) / diagonal[pulled]
-            if domain.max(np.append(beyond, pull)) <= allowed or (round_ and moved <= allowed):
+            if domain.max(np.append(beyond, pull)) <= allowed or (
+                round_ and moved <= allowed and domain.max(beyond) <= allowed
+            ):
                 return True
         return False
 

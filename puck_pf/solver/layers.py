@@ -2,8 +2,8 @@
 
 import numpy as np
 from dolfinx import common, cpp, fem, graph, la
-from dolfinx.la import petsc
 from numpy.typing import NDArray
+from petsc4py import PETSc
 
 from puck_pf.physics import Floats
 from puck_pf.solver.domain import Domain
@@ -16,7 +16,7 @@ class Layers:
     Attributes:
         spaces: The space of each layer's displacement.
         u: Each layer's displacement for U = 1.
-        vector: All of them, as PETSc sees them.
+        vector: A copy of them all for PETSc, as of the last `publish`.
         shape: Of an array with a value for each unknown: local nodes, layers, and x and y.
         ids: Each local unknown's index over all ranks, in that shape.
     """
@@ -26,7 +26,8 @@ class Layers:
         self.shape = len(domain.node_ids), count, 2
         self.u = self.functions()
         self._x = self.u[0].x
-        self.vector = petsc.create_vector_wrap(self._x)
+        # Not a view of that array: on many ranks, PETSc would never give it back.
+        self.vector = PETSc.Vec().createMPI((2 * count * domain.owned, None), 2, domain.comm)
         blocks = np.arange(self.shape[0] * count, dtype=np.int32)
         first = 2 * self.spaces[0].dofmap.index_map.local_to_global(blocks)
         self.ids: NDArray[np.int32] = (first[:, None] + [0, 1]).reshape(self.shape).astype(np.int32)
@@ -35,6 +36,10 @@ class Layers:
         """A function for each layer, all with the same array."""
         x = la.vector(self.spaces[0].dofmap.index_map, 2)
         return [fem.Function(space, x) for space in self.spaces]
+
+    def publish(self) -> None:
+        """Bring `vector` up to date."""
+        self.vector.array[:] = self._x.array[: self.vector.local_size]
 
     @property
     def values(self) -> Floats:

@@ -22,8 +22,8 @@ class Momentum:
         self._solved = self._pushed = [channel.damage for channel in channels]
         self._runs = np.zeros(len(channels))  # passes since each last turned back
 
-    def push(self) -> None:
-        """Move each channel on from where its solve has just left it."""
+    def push(self, *, is_allowed: bool = True) -> None:
+        """Move each channel on from where its solve has just left it; else start again from rest."""
         solved = [channel.damage for channel in self._channels]
         moves = [new - old for new, old in zip(solved, self._solved, strict=True)]
         figures = [
@@ -31,7 +31,7 @@ class Momentum:
             for new, pushed, move in zip(solved, self._pushed, moves, strict=True)
         ]
         ranks = np.array(self._domain.comm.allgather(figures))
-        self._runs = np.where(ranks[..., 0].sum(axis=0) > 0, self._runs + 1, 0)
+        self._runs = (self._runs + 1) * (ranks[..., 0].sum(axis=0) > 0) * is_allowed
         shares = np.maximum(self._runs - 1, 0) / (self._runs + 2)
         for channel, move, share, size in zip(
             self._channels, moves, shares, ranks[..., 1].max(axis=0), strict=True

@@ -128,7 +128,7 @@ class PaperField(PhaseField):
             distance = domain.local.points[:owned] @ (self._path[0] if owned else np.zeros(2))
             order_blocks(self.minimizers[0].snes.ksp.pc, problem, distance)
             if self._is_quick:
-                options = _ITERATIVE | SWEEP | {"snes_type": "ksponly"}
+                options = _ITERATIVE | SWEEP | {"snes_type": "ksponly", "ksp_rtol": 1e-14}
                 self._active_set = ActiveSet(problem, domain, distance, options)
         # A smooth error e in φ leaves a residual of about e · χ Gc · h.
         area, mean_chi = domain.sum(np.array([domain.areas.sum(), domain.areas @ cells.chi]))

@@ -67,6 +67,7 @@ class StaggeredSolver:
         self._eases_snaps = formulation.is_narrow and not stack.is_laminate
         for channel in self.channels if self._is_quick and stack.is_laminate else ():
             channel.slack = formulation.slack[channel.kind]
+        self._follows_snaps = not (formulation.is_narrow or stack.is_laminate)
         self.initial_stiffness = 0.0  # until `start`
         self.accept()
 
@@ -98,6 +99,7 @@ class StaggeredSolver:
         self._follow()
 
     def _follow(self) -> None:
+        self.layers.publish()
         for ply in self.plies:
             ply.follow()
         for interface in self.interfaces:
@@ -138,9 +140,13 @@ class StaggeredSolver:
                 relief = min(1.0, relief * np.clip((PACE / moved) ** 0.15, 0.8, 1.1))
             else:
                 relief = min(1.0, relief * 1.1)
+            # A wide crack that is hurried through a snap ends up somewhere else.
+            is_careful = self._follows_snaps and (self.stiffness < SNAP * start or moved > PACE / 6)
             if momentum and not is_last:
-                momentum.push()
-            self._solve_displacement(rough * (settings.pass_tolerance if is_last else moved))
+                momentum.push(is_allowed=not is_careful)
+            self._solve_displacement(
+                rough * (settings.pass_tolerance if is_last or is_careful else moved)
+            )
             if self.is_broken or must_stop():
                 return False
             if is_last:

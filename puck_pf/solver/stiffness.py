@@ -18,7 +18,7 @@ from puck_pf.solver.layers import Layers
 from puck_pf.solver.ply import Ply, change_kernel
 
 GROUP = 4  # plies in one form, at most: each number of them is a form to compile
-DAMAGE_ERROR = 0.15  # what the matrix may lag behind 1 − φ, as a share of the tolerance on φ
+DAMAGE_ERROR = 0.05  # what the matrix may lag behind 1 − φ, as a share of the tolerance on φ
 
 
 class _PlyTerm:

@@ -41,6 +41,7 @@ def workers(family):
     return [member for member in family if "puck_pf.batch.worker" in member.cmdline()]
 
 
+@pytest.mark.slow
 def test_more_ranks_than_cases(tmp_path):
     path = write(plain(90), tmp_path / "a.toml")
     done = cli("sn", path, "--levels", 0.8, 0.7, "-o", tmp_path / "out", ranks=3)
@@ -59,6 +60,7 @@ def test_more_ranks_than_cases(tmp_path):
         (2, 1, signal.SIGTERM, "one rank"),
     ],
 )
+@pytest.mark.slow
 def test_a_signal_saves_and_leaves_no_worker(tmp_path, ranks, jobs, number, whom):
     path, folder = write(ENDLESS, tmp_path / "a.toml"), tmp_path / "out"
     words = command("sn", path, "--levels", *LEVELS, "-j", jobs, "-o", folder, ranks=ranks)
@@ -91,6 +93,7 @@ def test_sigterm_still_kills_a_python_program_but_only_after_its_workers(tmp_pat
     assert stored(folder / "runs" / "R0.1-level0.01")["status"] == "interrupted"
 
 
+@pytest.mark.slow
 def test_a_worker_that_dies_ends_all_ranks(tmp_path):
     path, folder = write(ENDLESS, tmp_path / "a.toml"), tmp_path / "out"
     words = command("sn", path, "--levels", *LEVELS, "-o", folder, ranks=2)

@@ -27,6 +27,7 @@ def differences(folder, coupon):
     return "; ".join(Comparer().differences(folder, coupon))
 
 
+@pytest.mark.slow
 def test_a_study_follows_the_mesh_s_content_and_not_its_path(tmp_path):
     def curve(path, levels, **options):
         return puck_pf.sn_curve(case("mesh", 90, file=path), levels, tmp_path / "out", **options)

@@ -207,6 +207,7 @@ def test_a_card_from_a_data_sheet_can_be_cycled_once_one_channel_is_fitted(tmp_p
     assert "fibre.C = 0" in result.warnings[0]
 
 
+@pytest.mark.slow
 def test_the_written_card_gives_the_tests_lives_in_the_solver(tmp_path):
     arguments = (
         "calibrate",

@@ -80,6 +80,7 @@ def assert_is_truth(card):
         assert not found[name].demonstration
 
 
+@pytest.mark.slow
 def test_three_chained_commands_give_back_the_card(tmp_path):
     sheet = {key: 1.3 * value for key, value in STATIC.items()} | {"R12": 70, "nu12": 0.32}
     sheet |= {"fibre": {"Gc": 50}, "inter_fibre": {"Gc": 0.2, "Gc_shear": 1.2}}

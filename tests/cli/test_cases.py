@@ -19,6 +19,7 @@ def test_help_needs_no_heavy_import():
     assert all(name in cli("init", "--help").stdout for name in bundled_examples())
 
 
+@pytest.mark.slow
 def test_from_init_to_a_redrawn_report(tmp_path):
     coarse = ("--set", "specimen.element_size=0.5")
     cli("init", cwd=tmp_path)

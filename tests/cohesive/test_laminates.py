@@ -192,6 +192,7 @@ def test_each_layer_and_interface_has_its_own_fields(broken):
     assert broken.summary.first_ply_failure_force < broken.summary.first_drop_force
 
 
+@pytest.mark.slow
 def test_the_fast_path_gives_the_plain_one_s_answer(broken):
     slow = summary(broken.case.with_changes({"solver.reuse": False}))
     assert_same_outcome(broken.summary, slow, 0.01)
@@ -207,6 +208,7 @@ def test_other_linear_solvers_serve_layers_too(broken, solver):
     )
 
 
+@pytest.mark.slow
 def test_two_ranks_take_up_a_run_of_one(tmp_path, broken):
     early = static(force=-0.9 * broken.summary.peak_force)
     assert puck_pf.run(

@@ -166,6 +166,7 @@ def test_faces_across_the_fibres_are_not_seeded():
 
 
 @pytest.mark.parametrize("step", [static(), fatigue(force=90, R=-1)], ids=["static", "reversed"])
+@pytest.mark.slow
 def test_two_ranks_and_a_resumed_run_give_one_run_s_answer(tmp_path, step):
     coupon = tiny("cnt", 60, step)
     whole = summary(coupon)
@@ -183,6 +184,7 @@ def test_two_ranks_and_a_resumed_run_give_one_run_s_answer(tmp_path, step):
     assert resumed[key] == pytest.approx(getattr(whole, key), rel=5e-3)
 
 
+@pytest.mark.slow
 def test_the_fast_path_gives_the_plain_one_s_answer():
     coupon = tiny("oht", 45)
     assert_same_outcome(

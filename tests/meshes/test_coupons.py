@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import gmsh
 import numpy as np
 import pytest
@@ -67,6 +70,7 @@ def test_a_user_s_own_gmsh_model_is_left_alone():
 
 
 @pytest.mark.parametrize(("kind", "angle", "force"), [("oht", 90, 466), ("cnt", 45, 700)])
+@pytest.mark.slow
 def test_a_graded_mesh_gives_the_uniform_one_s_life_with_fewer_cells(kind, angle, force):
     uniform, graded = (
         summary(case(kind, angle, fatigue(force=force), h=0.25, graded=g)) for g in (False, True)
@@ -84,3 +88,14 @@ def test_a_graded_grid_has_squares_in_its_zones_and_fills_its_plate(notch):
     assert mesh.areas().sum() == pytest.approx(160 - np.pi * ("holes" in notch), abs=0.05)
     assert len(mesh.cells) < 0.3 * 160 / 0.125**2
     assert sorted(mesh.points[Boundary(mesh).tips, 0]) == list(notch.get("slit", ()))
+
+
+def test_meshing_leaves_the_program_its_handler_of_sigterm():
+    script = """
+import os, signal
+from puck_pf.meshes import coupons
+signal.signal(signal.SIGTERM, lambda *_: print("handled"))
+coupons.plain(1, 1, 1, 1)
+os.kill(os.getpid(), signal.SIGTERM)
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "handled\n"

@@ -205,6 +205,7 @@ def test_steps_in_stress_are_steps_in_force(tmp_path):
     assert lives == pytest.approx([lives[0]] * 3, rel=5e-3)
 
 
+@pytest.mark.slow
 def test_a_pinned_part_resumes_on_two_ranks(link, tmp_path):
     steps = [fatigue(force=90, cycles=cycles) for cycles in (1000, 10**8)]
     early, whole = (case("mesh", 90, step, file=link, **PINNED) for step in steps)

@@ -14,11 +14,14 @@ import puck_pf
 HERE, DATA = Path(__file__).parent, ROOT / "tests" / "data"
 
 
+@pytest.mark.slow
 def test_a_program_of_release_1_0_gives_the_numbers_that_it_gave(tmp_path):
     printed = subprocess.check_output([sys.executable, HERE / "program_1_0.py"], cwd=tmp_path)
     now, then = json.loads(printed), json.loads((HERE / "program_1_0.json").read_text())
     is_measured = {key: type(value) in (int, float) for key, value in then.items()}
-    assert now == {k: pytest.approx(v, rel=5e-3) if is_measured[k] else v for k, v in then.items()}
+    # These two are read in the middle of the last snap, wherever its passes happened to stop.
+    within = dict.fromkeys(then, 5e-3) | {"slit.phi": 0.03, "slit.crack_angle": 0.03}
+    assert now == {k: pytest.approx(v, within[k]) if is_measured[k] else v for k, v in then.items()}
 
 
 @pytest.mark.parametrize(

@@ -76,6 +76,7 @@ def assert_whole(folder, life):
 
 
 @pytest.mark.parametrize("ranks", [(1, 1, 1, 1), (1, 2, 1, 2)])
+@pytest.mark.slow
 def test_kills_at_any_moment_lose_and_double_nothing(tmp_path, life, ranks):
     path, folder = write(LONG, tmp_path / "a.toml"), tmp_path / "out"
     for count, share in zip(ranks, (0, 0.4, 0.7), strict=False):
@@ -89,6 +90,7 @@ def test_kills_at_any_moment_lose_and_double_nothing(tmp_path, life, ranks):
 @pytest.mark.parametrize(
     ("number", "ranks"), [(signal.SIGINT, 1), (signal.SIGTERM, 1), (signal.SIGINT, 2)]
 )
+@pytest.mark.slow
 def test_a_signal_saves_first(tmp_path, life, number, ranks):
     path, folder = write(LONG, tmp_path / "a.toml"), tmp_path / "out"
     process = start(path, folder, "--set", "solver.checkpoint_seconds=1e6", ranks=ranks, until=30)
@@ -100,6 +102,7 @@ def test_a_signal_saves_first(tmp_path, life, number, ranks):
     assert assert_whole(folder, life).resumed_from_cycle == stopped["cycles"] >= 290
 
 
+@pytest.mark.slow
 def test_a_write_that_fails_keeps_the_last_checkpoint(tmp_path, life):
     path, folder = write(LONG, tmp_path / "a.toml"), tmp_path / "out"
     process = start(path, folder, "--set", "solver.checkpoint_seconds=0", until=20)
@@ -125,10 +128,10 @@ def interrupted(case, folder, passes, monkeypatch):
 
     solve, count = Displacement.solve, iter(range(10**6))
 
-    def solve_and_signal(self):
+    def solve_and_signal(self, *rest):
         if next(count) == passes:
             os.kill(os.getpid(), signal.SIGINT)
-        solve(self)
+        solve(self, *rest)
 
     with monkeypatch.context() as patch, pytest.warns(RuntimeWarning, match="interrupted"):
         patch.setattr(Displacement, "solve", solve_and_signal)

@@ -47,6 +47,7 @@ def test_an_interrupt_inside_a_petsc_callback_keeps_the_last_state(monkeypatch):
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.slow
 def test_many_runs_leak_neither_communicators_nor_memory(tmp_path, ranks):
     script = f"""
 import resource, puck_pf

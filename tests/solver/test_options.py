@@ -33,7 +33,7 @@ def test_options_that_leave_no_equilibrium_give_no_number():
         )
 
 
-@pytest.mark.parametrize("theirs", [{}, {"snes_divergence_tolerance": -1}])
+@pytest.mark.parametrize("theirs", [{"snes_max_it": 200}, {"snes_divergence_tolerance": -1}])
 def test_the_divergence_test_is_off(theirs):
     simulation = puck_pf.Simulation(with_options(phase_field=theirs))
     list(simulation)

@@ -61,7 +61,8 @@ def test_a_penalty_hold_shortens_the_profile():
 @pytest.mark.parametrize("hold", ["none", 30])
 def test_the_solution_is_a_constrained_minimum_of_the_ufl_functional(hold):
     """After thousands of partial assemblies, a fresh residual of the whole form must still vanish."""
-    split = small("cnt", 0, fatigue(20_000, displacement=0.04), changes={"model.hold": hold})
+    changes = {"model.hold": hold, "solver.petsc.phase_field.snes_max_it": 200}  # the exact solver
+    split = small("cnt", 0, fatigue(20_000, displacement=0.04), changes=changes)
     simulation = puck_pf.Simulation(split)
     list(simulation)
     domain, field = simulation._solver.domain, simulation._solver.channels[1]

@@ -129,3 +129,15 @@ def test_petsc_options_are_checked():
         small("cnt", 90, changes={"solver.petsc.phase_field.ksp_typo": "cg"})
     ).warnings
     assert any("ksp_typo" in warning for warning in warnings)
+
+
+@pytest.mark.parametrize(
+    ("step", "within"), [(static(), 0.01), (fatigue(stress=500), 0.04)], ids=["strength", "life"]
+)
+@pytest.mark.slow
+def test_the_fast_path_gives_a_laminate_the_plain_one_s_answer(step, within):
+    coupon = small("oht", "[0/45/90/-45]s", step, width=6, height=8, notch=2)
+    fast, plain = (summary(coupon.with_changes({"solver.reuse": reuse})) for reuse in (True, False))
+    key = "peak_force" if fast.peak_force else "cycles_to_failure"
+    assert getattr(fast, key) == pytest.approx(getattr(plain, key), rel=within)
+    assert fast.passes < plain.passes

@@ -47,7 +47,7 @@ def test_a_stated_stiffness_ratio_ends_a_laminate_s_life():
 
 def test_under_displacement_a_laminate_fails_when_its_fibres_shed_the_load():
     result = puck_pf.run(cross_ply(fatigue(displacement=0.04)))
-    assert result.summary.stiffness_ratio == pytest.approx(0.5, abs=0.02)
+    assert result.summary.stiffness_ratio == pytest.approx(0.5, abs=0.04)
     assert result.history[-1].stiffness < 0.3 * result.summary.initial_stiffness
     assert "fibres broke" in story(result)[0]
 

@@ -37,6 +37,7 @@ def test_a_plain_ply_s_envelope_is_puck_s(tmp_path, ranks):
     assert "data:image/png" in (out / "report.html").read_text()
 
 
+@pytest.mark.slow
 def test_a_laminate_s_first_ply_fails_as_lamination_theory_says(tmp_path):
     angles = [0, 60, 90]
     envelope = puck_pf.failure_envelope(
@@ -53,6 +54,7 @@ def test_a_laminate_s_first_ply_fails_as_lamination_theory_says(tmp_path):
     assert pulled.final_stress > 1.2 * pulled.first_ply_stress
 
 
+@pytest.mark.slow
 def test_a_thin_envelope_is_sampled_along_its_length_and_runs_are_reused(tmp_path):
     coupon, lines = cohesive(case, "element", 0), []
     puck_pf.failure_envelope(coupon, tmp_path, directions=8, jobs=1)

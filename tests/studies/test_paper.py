@@ -38,6 +38,7 @@ def test_griffith_s_load_of_the_slit():
     assert griffith_force(case("cnt", 90)) == pytest.approx(458, rel=0.01)
 
 
+@pytest.mark.slow
 def test_an_interrupted_programme_goes_on(tmp_path):
     arguments = ("paper", "D6b", "--quick", "-j", 1, "-o", tmp_path)
     with subprocess.Popen(command(*arguments), stdout=subprocess.PIPE, text=True) as process:

@@ -36,6 +36,7 @@ def test_a_plain_coupon_s_curve_is_its_closed_form(tmp_path, ranks):
     assert "data:image/png" in (tmp_path / "out" / "report.html").read_text()
 
 
+@pytest.mark.slow
 def test_a_study_goes_on_from_its_finished_cases_and_refuses_others(tmp_path):
     lines = []
     puck_pf.sn_curve(plain(90), [0.8], tmp_path)
@@ -110,6 +111,7 @@ def test_a_far_field_and_a_step_in_stress(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_curve_on_pins_is_in_force_and_cannot_be_reversed(tmp_path):
     coupon, out = case("ct", 90, fatigue(10, force=1.0), width=8, h=0.8), tmp_path / "out"
     with pytest.raises(puck_pf.InputError, match="other side of its hole"):
@@ -124,6 +126,7 @@ def test_a_curve_on_pins_is_in_force_and_cannot_be_reversed(tmp_path):
     assert any("tests are not drawn" in warning for warning in curve.warnings)
 
 
+@pytest.mark.slow
 def test_a_static_run_of_format_1_has_the_section_of_its_mesh(tmp_path):
     puck_pf.sn_curve(plain(90), [0.8], tmp_path, jobs=1)
     folder = tmp_path / "runs" / "tension"

@@ -4,6 +4,7 @@ from support import cli
 from puck_pf.studies.validation.programme import run_validation
 
 
+@pytest.mark.slow
 def test_the_closed_forms_are_met_and_reported(tmp_path):
     printed = cli("validate", "closed-forms", "--quick", "--check", "-j", 1, "-o", tmp_path).stdout
     assert "shear-lag length" in printed
