@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Installs the system libraries and the locked environment into .venv. Does nothing twice.
+# With --browser, it also installs Chromium, which only the slow test of the report needs.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -41,6 +42,9 @@ find_python() {
 [ "$(uname -sm)" = "Linux x86_64" ] || fail "the DOLFINx wheel is for Linux on x86-64. Use environment.yml or the Dockerfile."
 
 mapfile -t packages < scripts/system-packages.txt
+if [ "${1:-}" = --browser ] && ! command -v chromium chromium-browser >/dev/null; then
+    packages+=(chromium)
+fi
 if command -v apt-get >/dev/null; then
     apt_install "${packages[@]}"
 else

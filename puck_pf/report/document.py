@@ -3,17 +3,20 @@
 import base64
 import csv
 import io
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import jinja2
 from matplotlib.figure import Figure
 
 from puck_pf.files.atomic import replacing, write_text
+from puck_pf.results.wording import shown
+
+if TYPE_CHECKING:
+    from puck_pf.report.panels import Marks, Panel, Scale
 
 
 @dataclass(frozen=True)
@@ -44,48 +47,80 @@ class Table:
 
 @dataclass(frozen=True)
 class Picture:
-    """A PNG file and its caption."""
+    """The content of a PNG file, and its caption."""
 
-    path: Path
+    png: bytes
     caption: str
     wide: bool = False  # it takes a row of its own
 
     @classmethod
+    def inline(cls, figure: Figure, caption: str) -> "Picture":
+        """A picture for the report alone."""
+        file = io.BytesIO()
+        figure.savefig(file, format="png", dpi=110)
+        return cls(file.getvalue(), caption, wide=figure.get_figwidth() > 7)
+
+    @classmethod
     def save(cls, figure: Figure, path: Path, caption: str) -> "Picture":
+        """One that is also written as a file."""
+        picture = cls.inline(figure, caption)
         with replacing(path) as partial:
-            figure.savefig(partial, format="png", dpi=110)
-        return cls(path, caption, wide=figure.get_figwidth() > 7)
+            partial.write_bytes(picture.png)
+        return picture
 
     @property
     def data(self) -> str:
-        return base64.b64encode(self.path.read_bytes()).decode()
+        return base64.b64encode(self.png).decode()
+
+
+class Slider(NamedTuple):
+    """The states, menus and pictures that the page's script reads, and the marks around them."""
+
+    data: dict[str, Any]
+    marks: "Marks"
 
 
 @dataclass
 class Section:
-    """A heading, and what stands under it in this order."""
+    """A heading, and what stands under it in this order.
+
+    Attributes:
+        scales: The colours of its panels, or of its slider.
+        minor: It is a part of the section before it.
+        prose: Its tables hold sentences, which may run over several lines.
+    """
 
     heading: str
     paragraphs: list[str] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
     pictures: list[Picture] = field(default_factory=list)
+    scales: list["Scale"] = field(default_factory=list)
+    panels: list["Panel"] = field(default_factory=list)
+    slider: Slider | None = None
     listing: str = ""
+    minor: bool = False
+    prose: bool = False
+
+
+class Front(NamedTuple):
+    """A first screen.
+
+    Attributes:
+        answers: The main figures, each as a name, a value and a remark.
+        picture: Of the set-up.
+        facts: The set-up, as names and words.
+        limits: What to say after the warnings.
+    """
+
+    answers: list[tuple[str, str, str]]
+    picture: Picture | None = None
+    facts: Sequence[tuple[str, str]] = ()
+    limits: Sequence[str] = ()
 
 
 def new_figure(width: float = 6, height: float = 4) -> Figure:
     """A figure that needs no display, and that pyplot does not keep."""
     return Figure((width, height), layout="constrained")
-
-
-def shown(value: Any) -> str:
-    """A value for people: four significant figures, but whole numbers in full."""
-    if value is None:
-        return "–"
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        return str(value)
-    if math.isfinite(value) and (1000 <= abs(value) < 1e12 or isinstance(value, int)):
-        return f"{value:,.0f}"
-    return f"{value:.4g}"
 
 
 def write_document(
@@ -94,6 +129,7 @@ def write_document(
     lead: Sequence[str],
     warnings: Sequence[str],
     sections: Sequence[Section],
+    front: Front | None = None,
 ) -> None:
     """Write one HTML file that needs nothing else."""
     templates = jinja2.Environment(
@@ -101,6 +137,11 @@ def write_document(
     )
     templates.filters["shown"] = shown
     page = templates.get_template("report.html").render(
-        title=title, lead=lead, warnings=warnings, sections=sections, version=version("puck-pf")
+        title=title,
+        lead=lead,
+        warnings=warnings,
+        sections=sections,
+        front=front,
+        version=version("puck-pf"),
     )
     write_text(path, page)

@@ -2,8 +2,8 @@
 
 from puck_pf.case import Specimen
 from puck_pf.case.layup import direction
-from puck_pf.report.document import shown
 from puck_pf.results.result import Result
+from puck_pf.results.wording import shown
 
 _SHAPES = {
     "cnt": "Centre-notched coupon",
@@ -17,6 +17,11 @@ _PUCK_MODES = {
     "A": "in Puck's mode A (matrix tension and shear)",
     "B": "in Puck's mode B (matrix shear under compression)",
     "C": "in Puck's mode C (matrix compression)",
+}
+MECHANISMS = {
+    "fibre": "fibre fracture",
+    "inter_fibre": "matrix cracking",
+    "delamination": "delamination",
 }
 
 
@@ -124,14 +129,18 @@ def _outcome(result: Result) -> str:
 def _milestones(result: Result) -> list[str]:
     summary, found = result.summary, []
     if summary.first_ply_failure_force:
-        event = "First-ply failure came" if len(summary.plies) > 1 else "Puck's limit was first met"
+        event = (
+            "First-ply failure came"
+            if len(summary.plies) > 1
+            else "The ply first reached its strength"
+        )
         found.append(f"{event} at {shown(summary.first_ply_failure_force)} N.")
     if summary.first_fibre_failure_force and len(summary.plies) > 1:
         found.append(f"The first fibres failed at {shown(summary.first_fibre_failure_force)} N.")
     if summary.first_drop_force and summary.first_drop_force != summary.peak_force:
         found.append(f"The load first dropped at {shown(summary.first_drop_force)} N.")
     if summary.cycles_to_onset:
-        found.append(f"A crack began (φ > 0.1) at cycle {shown(summary.cycles_to_onset)}.")
+        found.append(f"A crack began at cycle {shown(summary.cycles_to_onset)}.")
     return found
 
 
@@ -142,8 +151,8 @@ def _mechanism(result: Result) -> str:
         return f"The governing mechanism is delamination: {area} mm² of interface have parted."
     if summary.governing_mode != "fibre" and summary.max_phi_fibre > 0.1:
         return (
-            f"The fibres have begun to break: their φ is {summary.max_phi_fibre:.2f}, and that "
-            f"between them {summary.max_phi_inter_fibre:.2f}."
+            f"The fibres have begun to break: on a scale from 0 to 1, their damage is "
+            f"{summary.max_phi_fibre:.2f}, and that of the matrix {summary.max_phi_inter_fibre:.2f}."
         )
     if summary.governing_mode == "none":
         return "No crack has formed."
@@ -158,7 +167,7 @@ def _mechanism(result: Result) -> str:
         rest = (
             " The fibres are intact."
             if sound
-            else f" In the fibres φ is {summary.max_phi_fibre:.2f}."
+            else f" The fibres' damage is {summary.max_phi_fibre:.2f}, on a scale from 0 to 1."
         )
     # A laminate's run may stop while its fibre crack is still a round spot, which has no direction.
     is_a_spot = len(summary.plies) > 1 and 0.1 < summary.max_phi_fibre < 0.99

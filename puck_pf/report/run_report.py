@@ -1,12 +1,16 @@
-"""The plots and `report.html` of one run."""
+"""The pictures and `report.html` of one run."""
 
-import subprocess
-import sys
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from puck_pf.report import narrative, render
-from puck_pf.report.document import Picture, Section, Table, new_figure, write_document
+from puck_pf.case.plies import angle_name
+from puck_pf.report import damage, front, narrative, setup_picture
+from puck_pf.report.document import Front, Picture, Section, Table, new_figure, write_document
+from puck_pf.report.field_files import write_field_files
+from puck_pf.report.slider import slider_section
+from puck_pf.report.states import States, ply_label
+from puck_pf.report.timeline import event_sections
 from puck_pf.results.folder import ResultsFolder
 from puck_pf.results.result import Result
 from puck_pf.results.summary import Summary
@@ -14,83 +18,83 @@ from puck_pf.results.summary import Summary
 _QUANTITIES = {
     "status": "Status",
     "initial_stiffness": "Initial stiffness, N/mm",
-    "first_ply_failure_force": "Force at the first latch, N",
-    "first_ply_failure_stress": "Gross stress at the first latch, MPa",
+    "first_ply_failure_force": "Force at first-ply failure, N",
+    "first_ply_failure_stress": "Gross stress at first-ply failure, MPa",
     "peak_force": "Peak force, N",
     "peak_stress": "Peak gross stress, MPa",
     "displacement_at_peak": "Displacement at the peak, mm",
     "cycles": "Cycles",
-    "cycles_to_first_latch": "Cycles to the first latch",
-    "cycles_to_onset": "Cycles to onset",
+    "cycles_to_first_latch": "Cycles to first-ply failure",
+    "cycles_to_onset": "Cycles to the onset of a crack",
     "cycles_to_failure": "Cycles to failure",
-    "stiffness_ratio": "Stiffness ratio at the end",
-    "max_phi_fibre": "Greatest φ, fibre",
-    "max_phi_inter_fibre": "Greatest φ, inter-fibre",
+    "stiffness_ratio": "Share of the stiffness that is left",
+    "max_phi_fibre": "Greatest damage of the fibres",
+    "max_phi_inter_fibre": "Greatest damage of the matrix",
     "crack_angle": "Crack angle from the load axis, degrees",
     "crack_length": "Crack length, mm",
     "delaminated_area": "Delaminated area, mm²",
     "external_work": "Work of the load, N mm",
     "resumed_from_cycle": "Resumed from cycle",
     "cells": "Cells",
-    "ranks": "Ranks",
-    "passes": "Passes",
+    "ranks": "Processes",
+    "passes": "Iterations of the solver",
     "wall_seconds": "Solver time, s",
 }
+_CRACKS = {"fibre": "fibre breaks", "inter_fibre": "matrix cracks", "interface": "delamination"}
 
 
 def write_report(result: Result) -> Summary:
     """Draw a stored result. Returns its summary, with a warning for what could not be drawn."""
-    folder, summary = result.folder, result.summary
+    folder = result.folder
     assert folder
     ResultsFolder(folder).remove_pictures()
     troubles: list[str] = []
-    damage: list[Picture] = []
-    curves: list[Picture] = []
-    growth: list[Section] = []
-    try:
-        curves = _curves(result, folder)
-        damage = _damage(result, folder, troubles)
-        growth = [_crack_growth(result, folder)] if summary.paris else []
-    except Exception as error:  # the numbers are safe, and no picture is worth losing them for
-        troubles.append(f"Pictures could not be drawn: {error}")
-    summary = replace(summary, warnings=summary.warnings + troubles)
 
-    values = [(label, getattr(summary, key)) for key, label in _QUANTITIES.items()]
-    for kind, energy in (summary.dissipated_energy or {}).items():
-        values.append((f"Dissipated energy, {kind.replace('_', '-')}, N mm", energy))
-    tables = [Table(("Quantity", "Value"), [row for row in values if row[1] is not None])]
-    if len(summary.plies) > 1:
-        header = (
-            "Ply angle, degrees",
-            "Thickness, mm",
-            "Greatest φ, fibre",
-            "Greatest φ, inter-fibre",
-        )
-        tables.append(Table(header, [list(ply.values())[:4] for ply in summary.plies]))
-    sections = [
-        Section("Damage", ["φ is 0 in sound material and 1 in a crack."], pictures=damage),
-        Section("Response", pictures=curves),
-        *growth,
-        Section("Figures", tables=tables),
-        Section("Case", listing=result.case.to_toml()),
-    ]
+    def attempt[T](what: str, draw: Callable[[], T]) -> T | None:
+        try:
+            return draw()
+        except Exception as error:  # the numbers are safe, and no picture is worth losing them for
+            troubles.append(f"The report's {what} could not be drawn: {error}")
+            return None
+
+    parts: dict[str, Callable[[], list[Section]]] = {
+        "curves": lambda: event_sections(result, folder)
+    }
+    picture = None
+    if states := attempt("fields", lambda: States(result)):
+        path = folder / "report_setup.png"
+        picture = attempt("set-up", lambda: setup_picture.report_picture(states, path))
+        attempt("files phi_*.png", lambda: write_field_files(states, folder))
+        parts["damage"] = lambda: damage.damage_sections(states, folder)
+        parts["slider"] = lambda: slider_section(states, damage.key_state(states)[0])
+        parts["efforts"] = lambda: damage.effort_sections(states)
+    if result.summary.paris:
+        parts["crack growth"] = lambda: [_crack_growth(result, folder)]
+    sections = [section for what, draw in parts.items() for section in attempt(what, draw) or ()]
+    sections.append(Section("Figures", tables=_tables(result.summary)))
+    sections.append(Section("Case", listing=result.case.to_toml()))
+
+    facts = attempt("list of the set-up", lambda: front.facts(result)) or []
+    summary = replace(result.summary, warnings=result.summary.warnings + troubles)
+    first = Front(front.answers(result), picture, facts, front.limits(result, summary.warnings))
     words = narrative.title(result), narrative.story(result)
-    write_document(ResultsFolder(folder).report, *words, summary.warnings, sections)
+    write_document(ResultsFolder(folder).report, *words, summary.warnings, sections, first)
     return summary
 
 
-def _curves(result: Result, folder: Path) -> list[Picture]:
-    plots = [(result.plot_load, "load_displacement.png", "Force against grip displacement.")]
-    if result.summary.cycles:
-        plots.insert(
-            0, (result.plot_stiffness, "stiffness_cycles.png", "Stiffness against cycles.")
-        )
-    pictures = []
-    for plot, name, caption in plots:
-        figure = new_figure()
-        plot(figure.subplots())
-        pictures.append(Picture.save(figure, folder / name, caption))
-    return pictures
+def _tables(summary: Summary) -> list[Table]:
+    values = [(label, getattr(summary, key)) for key, label in _QUANTITIES.items()]
+    for kind, energy in (summary.dissipated_energy or {}).items():
+        values.append((f"Energy taken by {_CRACKS[kind]}, N mm", energy))
+    tables = [Table(("Quantity", "Value"), [row for row in values if row[1] is not None])]
+    if len(summary.plies) > 1:
+        header = "Plies", "Thickness, mm", "Fibre damage at the end", "Matrix damage at the end"
+        rows = [
+            (ply_label(ply.get("name") or angle_name(ply["angle"])), *list(ply.values())[1:4])
+            for ply in summary.plies
+        ]
+        tables.append(Table(header, rows))
+    return tables
 
 
 def _crack_growth(result: Result, folder: Path) -> Section:
@@ -108,34 +112,3 @@ def _crack_growth(result: Result, folder: Path) -> Section:
         words += " The length and the rate are those of one tip, as the mean of both."
     picture = Picture.save(figure, folder / "crack_growth.png", caption)
     return Section("Crack growth", [words], pictures=[picture])
-
-
-def _damage(result: Result, folder: Path, troubles: list[str]) -> list[Picture]:
-    command = [sys.executable, "-P", "-m", render.__name__, str(folder.resolve())]
-    try:
-        done = subprocess.run(
-            command, capture_output=True, text=True, timeout=600, start_new_session=True
-        )
-        cause = done.stderr.strip().rpartition("Error: ")[2][-300:] or f"status {done.returncode}"
-        failed = done.returncode != 0
-    except (OSError, subprocess.TimeoutExpired) as error:
-        cause, failed = str(error), True
-    if failed:
-        troubles.append(f"PyVista could not draw, so matplotlib drew the fields: {cause}")
-
-    pictures = []
-    for key, name in sorted(render.picture_names(result.fields).items(), key=_order):
-        channel, _, angle = key.removeprefix("phi_").replace("_", "-").partition("@")
-        laminate = ", greatest of all plies" if len(result.summary.plies) > 1 else ""
-        caption = f"The {channel} phase field{f' of the {angle}° plies' if angle else laminate}."
-        if failed:
-            figure = new_figure(4, 6)
-            result.plot_field(key, ax=figure.subplots())
-            Picture.save(figure, folder / name, caption)
-        pictures.append(Picture(folder / name, caption))
-    return pictures
-
-
-def _order(item: tuple[str, str]) -> tuple[str, bool]:
-    """Ply by ply, with the inter-fibre field first."""
-    return item[0].partition("@")[2], "inter" not in item[0]

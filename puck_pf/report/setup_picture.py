@@ -1,4 +1,4 @@
-"""The mesh with its supports, loads and plies, so that a mistake shows before a run."""
+"""A part with its dimensions, supports, loads and plies, so that a mistake in them shows."""
 
 from pathlib import Path
 from typing import Any
@@ -9,103 +9,150 @@ from matplotlib.collections import LineCollection, PolyCollection
 
 from puck_pf.case import Specimen
 from puck_pf.meshes.boundary import Boundary
+from puck_pf.meshes.plane_mesh import PlaneMesh
 from puck_pf.part import Part
 from puck_pf.report.document import Picture, new_figure
 from puck_pf.report.narrative import specimen_name
+from puck_pf.report.states import States, ply_label
+from puck_pf.results.layout import Layout
+from puck_pf.results.radiograph import whole_window
 
 _COLOURS = ("C2", "C1", "C4", "C5", "C6", "C8", "C9")
 _MOST_ARROWS = 60
+_NODES: dict[str, dict[str, Any]] = {  # by the first words of a group's name
+    "held along y": {"marker": "s", "color": "tab:blue", "markersize": 4},
+    "held along x": {"marker": "x", "color": "black", "markersize": 4},
+    "pin": {"marker": "o", "color": "tab:cyan", "markersize": 3},
+    "grip": {"marker": "o", "color": "tab:red", "markersize": 4},
+    "rigid grip": {"marker": "o", "color": "tab:red", "markersize": 4},
+}
 
 
 def draw_setup(part: Part, specimen: Specimen, path: Path) -> None:
-    """Write the picture as a PNG file."""
-    figure = new_figure(8, 7.5)
+    """Write the picture that `check` makes, which shows the cells too, as a PNG file."""
+    figure, mesh, layout = new_figure(8, 7.5), part.mesh, Layout.of(part.setup)
     ax = figure.subplots()
-    draw_part(ax, part)
-    ax.set_title(f"{specimen_name(specimen)}: {len(part.mesh.cells):,} cells", parse_math=False)
+    shades = _shades(ax, mesh, layout)
+    lines = min(0.4, 20 / np.sqrt(len(mesh.cells)))
+    cells = list(mesh.points[mesh.cells])
+    ax.add_collection(PolyCollection(cells, fc=np.tile(shades, (3, 1)).T, ec="#566070", lw=lines))
+    ax.add_collection(LineCollection(list(mesh.outline()), color="black", linewidth=1.2))
+    _draw_layout(ax, mesh, layout)
+    ax.set_title(f"{specimen_name(specimen)}: {len(mesh.cells):,} cells", parse_math=False)
     figure.legend(loc="outside right upper")
     Picture.save(figure, path, "")
 
 
-def draw_part(ax: Axes, part: Part) -> None:
-    """Everything has a label for a legend. Thicker regions are darker."""
-    mesh = part.mesh
-    thickness = np.zeros(len(mesh.cells)) + sum(each.thickness for each in part.setup.stack.laminae)
-    levels = np.unique(thickness.round(9))
-    for index, level in enumerate(levels):
-        cells = mesh.points[mesh.cells[thickness.round(9) == level]]
-        shade = str(0.95 - 0.3 * index / max(1, len(levels) - 1))
-        label = f"{level:.4g} mm thick" if len(levels) <= 6 or level in levels[[0, -1]] else None
-        lines = min(0.4, 20 / np.sqrt(len(mesh.cells)))
-        ax.add_collection(
-            PolyCollection(list(cells), fc=shade, ec="#566070", lw=lines, label=label)
-        )
-    ax.add_collection(LineCollection(list(mesh.outline()), color="black", linewidth=1.2))
-    _draw_supports(ax, part)
-    _draw_loads(ax, part)
-    _draw_fibres(ax, part)
+def report_picture(states: States, path: Path) -> Picture:
+    """The picture for a run's report, from its folder alone."""
+    result, figure = states.result, new_figure(5.4, 3.5)
+    mesh, layout, ax = result.fields.mesh, result.layout, figure.subplots()
+    raster = states.raster(whole_window(mesh), 400)
+    shades = np.append(_shades(ax, mesh, layout), 1.0)[raster.cell]
+    ax.imshow(shades, "gray", vmin=0, vmax=1, extent=raster.window)
+    ax.add_collection(LineCollection(list(states.outline), color="black", linewidth=1))
+    ax.use_sticky_edges = False
+    ax.set_autoscale_on(True)
+    _draw_dimensions(ax, mesh, result.case.specimen)
+    _draw_layout(ax, mesh, layout, beside=result.case.specimen.is_notched)
+    ax.set(xlabel="", ylabel="")
+    ax.tick_params(labelsize="small")
+    ax.spines[["top", "right"]].set_visible(False)
+    figure.legend(
+        loc="outside right center",
+        fontsize="small",
+        frameon=False,
+        title="x and y in mm",
+        title_fontsize="small",
+    )
+    return Picture.save(figure, path, "The part with its dimensions, supports, loads and fibres.")
+
+
+def _shades(ax: Axes, mesh: PlaneMesh, layout: Layout) -> np.ndarray:
+    """A grey for each cell, darker where the part is thicker. The legend gets the thicknesses."""
+    thickness = sum(layout.thickness.values(), np.zeros(len(mesh.cells)))
+    levels, index = np.unique(thickness.round(9), return_inverse=True)
+    greys = 0.93 - 0.25 * np.arange(len(levels)) / max(1, len(levels) - 1)
+    for n in range(len(levels)) if len(levels) <= 6 else (0, -1):
+        ax.fill([], [], fc=str(greys[n]), ec="#566070", label=f"{levels[n]:.4g} mm thick")
+    return greys[index]
+
+
+def _draw_layout(ax: Axes, mesh: PlaneMesh, layout: Layout, *, beside: bool = False) -> None:
+    """Everything has a label for a legend. The fibres may be drawn `beside` a central notch."""
+    for words, nodes in layout.nodes.items():
+        if len(nodes) and (style := _NODES.get(words.partition(",")[0])):
+            ax.plot(*mesh.points[nodes].T, linestyle="", label=words, **style)
+    if len(layout.forces):
+        _draw_loads(ax, mesh, layout)
+    _draw_fibres(ax, mesh, layout, beside)
     ax.set(aspect="equal", xlabel="x, mm", ylabel="y, mm")
     ax.margins(0.04)
+    ax.autoscale_view()
 
 
-def _draw_supports(ax: Axes, part: Part) -> None:
-    points, grips = part.mesh.points, part.grips
-    for axis, marker, colour in ((1, "s", "tab:blue"), (0, "x", "black")):
-        # The solver holds a few more nodes of a part that is free, and those carry no force.
-        nodes = (
-            grips.held[axis]
-            if grips.forces is None
-            else np.intersect1d(grips.held[axis], grips.fixed)
-        )
-        if len(nodes):
-            ax.plot(*points[nodes].T, marker, color=colour, ms=4, label=f"held along {'xy'[axis]}")
-    for pin, axes in grips.pins:
-        label = f"pin, holding {' and '.join('xy'[axis] for axis in axes)}"
-        ax.plot(*points[pin.nodes].T, "o", color="tab:cyan", markersize=3, label=label)
-
-
-def _draw_loads(ax: Axes, part: Part) -> None:
-    points, grips, size = part.mesh.points, part.grips, part.mesh.extent.max()
-    if grips.forces is None:
-        label = f"grip, pulled along {'xy'[grips.axis]}"
-        ax.plot(*points[grips.loaded].T, "o", color="tab:red", markersize=4, label=label)
-        tails, arrows = (
-            points[grips.loaded].mean(axis=0)[None],
-            grips.sense * np.eye(2)[[grips.axis]],
-        )
+def _draw_loads(ax: Axes, mesh: PlaneMesh, layout: Layout) -> None:
+    loaded, size = layout.nodes["loaded"], mesh.extent.max()
+    tails, arrows = mesh.points[loaded], layout.forces
+    if len(arrows) == 1:
+        tails = tails.mean(axis=0)[None]
     else:
-        for bar in grips.bars:
-            ax.plot(*points[bar.nodes].T, "o", color="tab:red", markersize=4, label="rigid grip")
         # A nodal force grows with its cell, so divide by the edge that it stands for.
-        edges = Boundary(part.mesh)
-        shares = np.bincount(edges.edges.ravel(), np.repeat(edges.lengths / 2, 2), len(points))
-        shares = shares[grips.loaded]
-        arrows = (grips.bearing or 1) * grips.forces / np.where(shares, shares, size / 20)[:, None]
+        edges = Boundary(mesh)
+        shares = np.bincount(edges.edges.ravel(), np.repeat(edges.lengths / 2, 2), len(mesh.points))
+        arrows = arrows / np.where(shares[loaded], shares[loaded], size / 20)[:, None]
         every = slice(None, None, 1 + len(arrows) // _MOST_ARROWS)
-        tails, arrows = points[grips.loaded][every], arrows[every]
-    arrows = 0.07 * size * arrows / np.linalg.norm(arrows, axis=1).max()
-    style: dict[str, Any] = {"angles": "xy", "scale_units": "xy", "scale": 1, "width": 0.004, "zorder": 3}
-    ax.quiver(*tails.T, *arrows.T, color="tab:red", label="load", **style)
+        tails, arrows = tails[every], arrows[every]
+    is_one = len(arrows) == 1
+    arrows = (0.12 if is_one else 0.07) * size * arrows / np.linalg.norm(arrows, axis=1).max()
+    style: dict[str, Any] = {"angles": "xy", "scale_units": "xy", "scale": 1, "units": "inches"}
+    style |= {"width": 0.03 if is_one else 0.012, "zorder": 3}
+    ax.quiver(*tails.T, *arrows.T, color="tab:red", label="positive load", **style)
     ax.update_datalim(tails + arrows)
 
 
-def _draw_fibres(ax: Axes, part: Part) -> None:
+def _draw_fibres(ax: Axes, mesh: PlaneMesh, layout: Layout, beside: bool) -> None:
     """A line through the middle of each direction's plies, or short strokes if they are steered."""
-    centres, size = part.mesh.centres(), part.mesh.extent.max()
-    by_angle = {lamina.angle: lamina for lamina in part.setup.stack.laminae[::-1]}
-    for index, (angle, lamina) in enumerate(reversed(by_angle.items())):
-        cells = np.flatnonzero(np.broadcast_to(lamina.thickness, len(centres)))
-        if isinstance(angle, str):
-            spots = cells[
-                np.unique(np.round(centres[cells] / size * 18), axis=0, return_index=True)[1]
-            ]
-            middles, half, label = centres[spots], 0.02 * size * lamina.directions[spots], angle
+    centres, size = mesh.centres(), mesh.extent.max()
+    by_direction: dict[bytes, str] = {}
+    for name, directions in layout.directions.items():
+        by_direction.setdefault(directions.tobytes(), name)
+    for index, name in enumerate(by_direction.values()):
+        directions = layout.directions[name]
+        cells = np.flatnonzero(np.broadcast_to(layout.thickness[name], len(centres)))
+        if len(directions) > 1:
+            grid = np.round(centres[cells] / size * 18)
+            spots = cells[np.unique(grid, axis=0, return_index=True)[1]]
+            middles, half = centres[spots], 0.02 * size * directions[spots]
         else:
             low, high = centres[cells].min(axis=0), centres[cells].max(axis=0)
-            middles, label = (low + high)[None] / 2, f"{angle:g}°"
-            half = max(0.3 * (high - low).min(), 0.05 * size) * lamina.directions
-        strokes = np.stack([middles - half, middles + half], axis=1)
-        colour = _COLOURS[index % len(_COLOURS)]
-        ax.add_collection(
-            LineCollection(list(strokes), color=colour, lw=2, label=f"fibres at {label}")
+            middles = (low + high)[None] / 2 + [0, 0.28 * (high - low)[1] * beside]
+            half = max((0.18 if beside else 0.3) * (high - low).min(), 0.05 * size) * directions
+        strokes = list(np.stack([middles - half, middles + half], axis=1))
+        colour, label = _COLOURS[index % len(_COLOURS)], ply_label(name).partition(" (")[0]
+        ax.add_collection(LineCollection(strokes, color=colour, lw=2, label=f"fibres at {label}"))
+
+
+def _draw_dimensions(ax: Axes, mesh: PlaneMesh, specimen: Specimen) -> None:
+    """The part's width and height, and a coupon's notch."""
+    (left, bottom), (right, top) = mesh.points.min(axis=0), mesh.points.max(axis=0)
+    gap, notch = 0.11 * mesh.extent.max(), specimen.notch or 0.0
+    lines = [
+        ((left, bottom - gap), (right, bottom - gap), f"{right - left:.5g}"),
+        ((right + gap, bottom), (right + gap, top), f"{top - bottom:.5g}"),
+    ]
+    for start, end, words in lines:
+        arrow = {"arrowstyle": "<->", "shrinkA": 0, "shrinkB": 0, "linewidth": 0.7}
+        ax.annotate("", start, end, arrowprops=arrow)
+        x, y = np.add(start, end) / 2
+        if start[0] == end[0]:
+            ax.text(x, y, words, rotation=90, ha="right", va="center", fontsize="small")
+        else:
+            ax.text(x, y, words, ha="center", va="bottom", fontsize="small")
+        ax.update_datalim([start, end])
+    if specimen.is_notched:
+        words = {"oht": f"⌀ {notch:g}", "cnt": f"slit {notch:g}"}.get(
+            specimen.kind, f"a = {notch:g}"
         )
+        below = notch / 2 * (specimen.kind == "oht") + gap / 5
+        ax.text(0, -below, words, ha="center", va="top", fontsize="small")

@@ -6,7 +6,7 @@ What an earlier format stored is migrated here as it is read, so callers see tod
 import json
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,16 +17,19 @@ from puck_pf.errors import InputError
 from puck_pf.files.atomic import PARTIAL, write_text, writing
 from puck_pf.files.lock import locked
 from puck_pf.files.text import read_toml
+from puck_pf.physics import Floats
 from puck_pf.results import frames, migration
 from puck_pf.results.crack_growth import crack_growth
 from puck_pf.results.fields import Fields, Piece, load_arrays, save_arrays
 from puck_pf.results.history import History, State
+from puck_pf.results.layout import Layout
 from puck_pf.results.summary import FORMAT, Summary, read_record
 
 CASE = "case.toml"
 SUMMARY = "summary.json"
 HISTORY = "history.csv"
 FINAL_FIELDS = "final_fields.npz"
+LAYOUT = "layout.npz"
 CRACK_GROWTH = "crack_growth.csv"
 SERIES = "fields.pvd"
 REPORT = "report.html"
@@ -36,7 +39,10 @@ CASE_HEADER = "# Written by puck-pf: the case of this folder, with every value s
 
 FRAME_FILES = r"fields/frame_(\d+)(_\d+)?\.p?vtu"
 CHECKPOINT_FILES = r"checkpoint/arrays_(\d+)_\d+\.npz"
-PICTURES = r"(load_displacement|stiffness_cycles|crack_growth|phi_(inter_)?fibre(_ply.+)?)\.png"
+PICTURES = (
+    r"(load_displacement|stiffness_cycles|crack_growth|report_(setup|damage)"
+    r"|phi_(inter_)?fibre(_ply.+)?)\.png"
+)
 # What describes a run's end, and is out of date once it goes on.
 OUTCOME = (*map(re.escape, (SUMMARY, REPORT, FINAL_FIELDS, CRACK_GROWTH)), PICTURES)
 # In the order of removal: a folder that is killed halfway is still known for ours, and unfinished.
@@ -47,6 +53,7 @@ EVERYTHING = (
     re.escape(SERIES),
     FRAME_FILES,
     re.escape(HISTORY),
+    re.escape(LAYOUT),
     re.escape(CASE),
 )
 
@@ -113,10 +120,11 @@ class ResultsFolder:
         """Delete every file that a run writes, and no others."""
         self._remove(*EVERYTHING)
 
-    def begin(self, case: Case, history: History, series: dict[int, str]) -> None:
+    def begin(self, case: Case, layout: Layout, history: History, series: dict[int, str]) -> None:
         """Start or take up a run with these rows and frames. Whatever came after them is dropped."""
         write_text(self.path / CASE, CASE_HEADER + case.to_toml())
         self._remove(*OUTCOME)
+        layout.save(self.path / LAYOUT)
         write_text(self.path / HISTORY, history.to_csv())
         self.write_series(series)
         self._prune(FRAME_FILES, keep=lambda match: int(match[1]) in series)
@@ -149,6 +157,10 @@ class ResultsFolder:
     def read_fields(self) -> Fields:
         return Fields.load(self.path / FINAL_FIELDS)
 
+    def read_layout(self) -> Layout | None:
+        """None for format 1, which stored none."""
+        return Layout.load(self.path / LAYOUT) if (self.path / LAYOUT).is_file() else None
+
     def read_history(self, rows: int | None = None) -> History:
         """All rows, or exactly the first `rows`."""
         return History.read(self.path / HISTORY, rows)
@@ -167,6 +179,10 @@ class ResultsFolder:
 
     # Frames. A series maps each stored increment to the name of its frame.
 
+    @property
+    def has_series(self) -> bool:
+        return (self.path / SERIES).is_file()
+
     def read_series(self) -> dict[int, str]:
         return frames.read_series(self.path / SERIES)
 
@@ -175,6 +191,14 @@ class ResultsFolder:
 
     def read_frame(self, name: str) -> Fields:
         return frames.read_frame(self.path / name)
+
+    def read_frame_values(self, name: str, keys: Collection[str]) -> dict[str, Floats]:
+        """Only these scalar fields of a frame, which is much quicker than all of it."""
+        return frames.read_values(self.path / name, keys)
+
+    def frame_bytes(self, name: str) -> int:
+        """The size of a frame on disk."""
+        return sum(path.stat().st_size for path in self.path.glob(f"{name.partition('.')[0]}[._]*"))
 
     def write_piece(self, increment: int, piece: Piece, rank: int | None) -> str:
         """Write a rank's share of a frame, or all of it if `rank` is None. Returns its name."""

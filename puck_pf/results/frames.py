@@ -3,6 +3,10 @@
 No DOLFINx writer can take up a series again after a crash. A frame's time is its increment.
 """
 
+import base64
+import io
+import zlib
+from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING
 from xml.etree import ElementTree
@@ -65,7 +69,9 @@ def write_pieces_index(path: Path, example: Piece, pieces: list[str]) -> None:
 
 def write_series(path: Path, frames: dict[int, str]) -> None:
     """The `.pvd` that lists each increment's file."""
-    rows = (f'<DataSet timestep="{time}" file="{name}"/>\n' for time, name in frames.items())
+    rows = (
+        f'<DataSet timestep="{time}" file="{name}"/>\n' for time, name in sorted(frames.items())
+    )
     _write_xml(path, "Collection", "".join(rows))
 
 
@@ -87,15 +93,55 @@ def read_frame(path: Path) -> Fields:
     """A stored frame, in the whole mesh's numbering."""
     import meshio
 
-    paths = [path]
     try:
-        if path.suffix == ".pvtu":
-            sources = ElementTree.parse(path).iter("Piece")
-            paths = [path.with_name(piece.attrib["Source"]) for piece in sources]
-        grids = [meshio.vtu.read(piece) for piece in paths]
+        grids = [meshio.vtu.read(piece) for piece in _piece_files(path)]
     except (OSError, ElementTree.ParseError, meshio.ReadError) as error:
         raise InputError(f"{path} is missing or damaged: {error}") from None
     return join([_piece(grid) for grid in grids])
+
+
+def read_values(path: Path, keys: Collection[str]) -> dict[str, Floats]:
+    """Those of these scalar fields that a frame has, in the whole mesh's numbering.
+
+    A laminate's frame has over a hundred fields, and meshio would unpack them all.
+    """
+    parts: dict[str, list[tuple[np.ndarray, np.ndarray]]] = {}
+    try:
+        for piece in _piece_files(path):
+            root = ElementTree.parse(piece).getroot()
+            for group, index in (("PointData", "node_id"), ("CellData", "cell_id")):
+                arrays = {each.attrib["Name"]: each for each in root.iterfind(f".//{group}/*")}
+                ids = _unpacked(arrays[index])
+                for key in arrays.keys() & keys:
+                    parts.setdefault(key, []).append((ids, _unpacked(arrays[key])))
+    except (OSError, ElementTree.ParseError, KeyError, ValueError, zlib.error) as error:
+        raise InputError(f"{path} is missing or damaged: {error}") from None
+    found = {}
+    for key, pieces in parts.items():
+        ids, values = map(np.concatenate, zip(*pieces, strict=True))
+        found[key] = np.zeros(ids.max() + 1)
+        found[key][ids] = values
+    return found
+
+
+def _unpacked(array: ElementTree.Element) -> np.ndarray:
+    """An array as `write_piece` stores it: a header and then zlib blocks, each part in base64.
+
+    The header is 32-bit numbers: how many blocks there are, two sizes, and each block's length.
+    """
+    text = (array.text or "").strip()
+    blocks = int.from_bytes(base64.b64decode(text[:8])[:4], "little")
+    split = 4 * -(-4 * (3 + blocks) // 3)
+    lengths = np.frombuffer(base64.b64decode(text[:split]), "<u4")[3:].tolist()
+    packed = io.BytesIO(base64.b64decode(text[split:]))
+    data = b"".join(zlib.decompress(packed.read(length)) for length in lengths)
+    return np.frombuffer(data, array.attrib["type"].lower())
+
+
+def _piece_files(path: Path) -> list[Path]:
+    if path.suffix != ".pvtu":
+        return [path]
+    return [path.with_name(each.attrib["Source"]) for each in ElementTree.parse(path).iter("Piece")]
 
 
 def _piece(grid: "meshio.Mesh") -> Piece:

@@ -1,6 +1,7 @@
 """The result of a run, fresh or stored."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,9 +11,11 @@ from puck_pf.case.plies import angle_name
 from puck_pf.errors import InputError
 from puck_pf.physics import Floats
 from puck_pf.results.crack_growth import CrackGrowth, crack_growth
+from puck_pf.results.events import locate
 from puck_pf.results.fields import Fields
 from puck_pf.results.folder import ResultsFolder
 from puck_pf.results.history import History
+from puck_pf.results.layout import Layout
 from puck_pf.results.summary import Summary
 
 if TYPE_CHECKING:
@@ -55,6 +58,26 @@ class Result:
                 f"there is no ply at {ply:g}°: the only one is at {angle_name(first)}°"
             )
         return self.fields.key(name, ply)
+
+    @cached_property
+    def events(self) -> dict[str, int]:
+        """The increment of each event, such as `onset` or `peak`, in the order in which they came."""
+        return self.summary.events or locate(self.history, self.summary, {})
+
+    @cached_property
+    def layout(self) -> Layout:
+        """Where the plies, supports and loads lie on the mesh."""
+        stored = ResultsFolder(self.folder).read_layout() if self.folder else None
+        return stored or Layout.from_case(self.case.specimen, self.fields.mesh)
+
+    @property
+    def gross_section(self) -> float | None:
+        """The area in mm² that turns a force into a gross stress, if the load has one."""
+        if self.summary.format > 1:
+            return self.summary.gross_section
+        # Format 1 did not store it, and knew only parts of one thickness between two grips.
+        specimen = self.case.specimen
+        return float(self.fields.mesh.extent[1 - specimen.axis]) * specimen.total_thickness
 
     @property
     def stored_increments(self) -> list[int]:
@@ -134,6 +157,46 @@ class Result:
         plotter = pictures.new_plotter(fields) if plotter is None else plotter
         pictures.field(plotter, fields, key)
         return plotter
+
+    def plot_damage(
+        self,
+        increment: int | str | None = None,
+        ax: "Axes | None" = None,
+        *,
+        window: tuple[float, float, float, float] | None = None,
+    ) -> "Axes":
+        """Matrix cracks, delaminations and fibre breaks laid over each other, as in a radiograph.
+
+        The picture has a scale bar, the fibres' directions, and the load as its title.
+
+        Args:
+            increment: One of the `stored_increments`, or of the `events`, such as `"peak"`. By
+                default, the last state.
+            ax: Draw in these matplotlib axes, in place of a new figure.
+            window: The least and greatest x, and then y, in mm. By default, where the damage is.
+        """
+        from puck_pf.results import plots, radiograph
+        from puck_pf.results.raster import Raster, Window
+        from puck_pf.results.wording import state_in_words
+
+        if isinstance(increment, str):
+            if increment not in self.events:
+                had = ", ".join(self.events) or "none"
+                raise InputError(f"this run had no event '{increment}'; it had {had}")
+            increment = self.events[increment]
+        if window and not (window[0] < window[1] and window[2] < window[3]):
+            raise InputError(f"a window is (left, right, bottom, top), in mm, and not {window}")
+        increment = len(self.history) if increment is None else increment
+        fields = self.fields if increment == len(self.history) else self.frame(increment)
+        values = {key: fields[key] for key in radiograph.all_damage_keys(fields.names)}
+        view = Window(*window) if window else radiograph.damage_window(fields.mesh, values)
+        raster = Raster(fields.mesh, view, 640, fields.mesh.outline())
+        ax = plots.new_axes(ax, (5, 5.5))
+        picture = radiograph.radiograph(raster, values)
+        radiograph.draw(ax, raster, picture, self.layout, list(self.layout.directions))
+        radiograph.draw_legend(ax, [key.partition("@")[0] for key in values])
+        ax.set_title(state_in_words(self, increment), fontsize="medium")
+        return ax
 
     def animate(
         self, name: str = "phi_inter_fibre", ply: float | str | None = None

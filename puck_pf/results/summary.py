@@ -63,6 +63,7 @@ class Summary:
     gross_section: float | None = None
     interfaces: list[dict[str, Any]] | None = None
     paris: dict[str, Any] | None = None
+    events: dict[str, int] | None = None
 
     def to_json(self) -> str:
         return json.dumps(asdict(self), indent=2, allow_nan=False) + "\n"

@@ -1,5 +1,6 @@
 """What a run has come to: its summary, and the warnings that depend on how it went."""
 
+from dataclasses import replace
 from importlib.metadata import version
 from itertools import product
 from typing import TYPE_CHECKING, Any
@@ -8,6 +9,7 @@ from puck_pf.case.material import CHANNELS
 from puck_pf.errors import InputError
 from puck_pf.results.crack import MODES, Mode, crack_angle, governing_mode
 from puck_pf.results.crack_growth import crack_growth
+from puck_pf.results.events import locate
 from puck_pf.results.fields import Fields
 from puck_pf.results.history import State
 from puck_pf.results.summary import Status, Summary
@@ -32,6 +34,7 @@ def watch(run: "Simulation", readings: dict[Channel, Reading]) -> None:
     """Note what an accepted state shows that a later one may not."""
     solver, progress = run._solver, run._stepper.progress
     run._crushed = any(reading.crushed for reading in readings.values())
+    _note_events(run)
     opening = "A crack has left the fine cells"
     if progress.failure or any(words.startswith(opening) for words in progress.warnings):
         return  # the last snap decides nothing
@@ -48,6 +51,23 @@ def watch(run: "Simulation", readings: dict[Channel, Reading]) -> None:
                 "there on it is too tough, which is unsafe. Refine the mesh along its path."
             )
             return
+
+
+def _note_events(run: "Simulation") -> None:
+    """Note the increments of the events that the history cannot show exactly."""
+    progress = run._stepper.progress
+    in_fibres = progress.first_fibre_force, progress.cycles_to_first_fibre_failure
+    has_happened = {
+        "first_ply_failure": progress.first_failure is not None,
+        "first_fibre_failure": in_fibres != (None, None),
+        "failure": progress.failure is not None,
+    }
+    for name in filter(has_happened.get, has_happened):
+        progress.events.setdefault(name, progress.increment)
+    # The specimen stands at the top of a ramp, or has just come through a block of cycles.
+    has_cycled = bool(run._states) and progress.cycle > run._states[-1].cycle
+    if not progress.failure and (has_cycled or abs(run._stepper.force) >= progress.ramp_peak):
+        progress.events["before_failure"] = progress.increment
 
 
 def _idle_channels(run: "Simulation") -> list[str]:
@@ -85,7 +105,7 @@ def summary(run: "Simulation", last: State, plies: dict[str, list], fields: Fiel
     def stress(force: float | None) -> float | None:
         return force / run.gross_section if force and run.gross_section else None
 
-    return Summary(
+    found = Summary(
         status=_status(run),
         failure=progress.failure,
         last_step=progress.step + 1,
@@ -127,6 +147,7 @@ def summary(run: "Simulation", last: State, plies: dict[str, list], fields: Fiel
         interfaces=plies["interfaces"],
         paris=_paris(run, fields),
     )
+    return replace(found, events=locate(run.history, found, progress.events))
 
 
 def _paris(run: "Simulation", fields: Fields) -> dict[str, Any] | None:

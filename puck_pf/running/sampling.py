@@ -85,7 +85,7 @@ def piece(stepper: Stepper, r: float | None) -> Piece:
             own |= _cell_state(channel, U, r)
         cellwise |= {ply_field(k, ply.lamina.name) if is_named else k: v for k, v in own.items()}
     if solver.interfaces:
-        cellwise["delamination"] = np.max([each.damage for each in solver.interfaces], axis=0)
+        cellwise["delamination"] = np.array([each.damage for each in solver.interfaces]).max(axis=0)
     for each in solver.interfaces:
         own = {"delamination": each.damage} | _cell_state(each, U, r)
         cellwise |= {ply_field(key, each.contact.name): values for key, values in own.items()}

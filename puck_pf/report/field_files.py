@@ -1,0 +1,47 @@
+"""The last phase fields as files of their own, `phi_*.png`, for scripts and slides."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib import colormaps, font_manager
+from PIL import Image, ImageDraw, ImageFont
+
+from puck_pf.files.atomic import replacing
+from puck_pf.report.states import States, ply_label
+from puck_pf.results import radiograph
+from puck_pf.results.plots import COLOURS
+from puck_pf.results.raster import scale_bar
+from puck_pf.results.wording import state_in_words
+
+_SIZE, _NARROWEST, _FOOT = 560, 360, 110  # pixels
+
+
+def write_field_files(states: States, folder: Path) -> None:
+    """A picture of the whole part for each phase field, with its words, a scale bar and its colours."""
+    result = states.result
+    raster = states.raster(radiograph.whole_window(result.fields.mesh), _SIZE)
+    rows, columns = raster.shape
+    width, per_mm = max(_NARROWEST, columns + 40), columns / raster.window.width
+    font = ImageFont.truetype(font_manager.findfont("DejaVu Sans"), 14)
+    palette = colormaps[COLOURS](np.linspace(0, 1, 256), bytes=True)[:, :3]
+
+    blank, y = Image.new("RGB", (width, rows + _FOOT), "white"), rows + 70
+    blank.paste(Image.fromarray(palette[None]).resize((120, 12)), (width - 150, y))
+    pen, bar = ImageDraw.Draw(blank), scale_bar(_NARROWEST / per_mm)
+    pen.rectangle((20, y + 4, 20 + round(bar * per_mm), y + 8), "black")
+    for x, words in ((20, f"{bar:g} mm"), (width - 154, "0"), (width - 34, "1")):
+        pen.text((x, y + 14), words, "black", font)
+    pen.text((20, y - 28), state_in_words(result, len(result.history)), "black", font)
+
+    for key in (key for key in result.fields.nodal if key.startswith("phi_")):
+        kind, _, ply = key.partition("@")
+        image = raster.image(result.fields[key], nodal=True, keep_peaks=True)
+        pixels = palette[np.rint(255 * np.clip(image, 0, 1)).astype(int)]
+        pixels[raster.cell < 0], pixels[raster.edge] = 255, 0
+        picture = blank.copy()
+        picture.paste(Image.fromarray(pixels), ((width - columns) // 2, 10))
+        where = f" in the {ply_label(ply)} plies" if ply else ""
+        label = radiograph.KINDS[kind][0].capitalize() + where
+        ImageDraw.Draw(picture).text((20, y - 48), label, "black", font)
+        with replacing(folder / f"{key.replace('@', '_ply')}.png") as partial:
+            picture.save(partial, "png", compress_level=3)

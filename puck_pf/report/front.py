@@ -1,0 +1,141 @@
+"""The first screen of a run's report: the answer, the set-up, and what limits trust in the answer."""
+
+import re
+
+import numpy as np
+
+from puck_pf.case import Step
+from puck_pf.case.plies import angle_name
+from puck_pf.report.narrative import MECHANISMS
+from puck_pf.results.result import Result
+from puck_pf.results.wording import load_in_words, shown
+
+_ALWAYS = (
+    "The part is held flat, so nothing bends, buckles or peels. Cracks never close, and the matrix "
+    "does not yield."
+)
+_PAPER = (
+    "It overrates notches, which is unsafe, and its plies cannot part. For a strength or a life "
+    'that you will rely on, set model.formulation = "cohesive".'
+)
+LIMITS = {
+    "cohesive": "The cohesive formulation holds to the card's strengths and toughnesses, and is "
+    "only as good as they are.",
+    "convergent": f"The convergent formulation is for exploring the paper. {_PAPER}",
+    "literal": f"The literal formulation is the paper's as printed, and depends on the mesh. {_PAPER}",
+}
+_UNITS = {"force": "N", "displacement": "mm", "stress": "MPa"}
+
+
+def answers(result: Result) -> list[tuple[str, str, str]]:
+    """The few figures that the run was made for, each as a name, a value and a remark."""
+    summary = result.summary
+    step = result.case.steps[summary.last_step - 1]
+    if summary.status in ("interrupted", "not_converged"):
+        cause = "was interrupted" if summary.status == "interrupted" else "did not converge"
+        return [("No strength or life", "Unfinished", f"The run {cause}.")]
+
+    def load(name: str, force: float, remark: str = "") -> tuple[str, str, str]:
+        in_newtons = f"gross stress; {shown(force)} N" if result.gross_section else ""
+        return name, load_in_words(result, force), "; ".join(filter(None, (in_newtons, remark)))
+
+    found = []
+    if step.kind == "static":
+        name = "Residual strength" if summary.cycles else "Strength"
+        if step.stop_at_first_drop:
+            name += " at the first drop"
+        after = f"after {shown(summary.cycles)} cycles" if summary.cycles else ""
+        if summary.peak_force:
+            found.append(
+                load(
+                    name if summary.failure else "Carried without failure",
+                    summary.peak_force,
+                    after,
+                )
+            )
+        else:
+            cause = (
+                "It broke in its first increment." if summary.failure else "No load was applied."
+            )
+            found.append((name, "Not found", cause))
+    elif summary.failure and not summary.cycles_to_failure:
+        found.append(("Life", "0 cycles", "It broke on the way to its load."))
+        found.append(load("Greatest load", float(abs(result.history["force"]).max())))
+    else:
+        name = "Life" if summary.failure else "Survived"
+        cycles = shown(summary.cycles_to_failure or summary.cycles or 0)
+        found.append((name, f"{cycles} cycles", f"at {_level(result, step)}"))
+    last_stood = result.events.get("peak" if step.kind == "static" else "before_failure")
+    if summary.first_drop_force and result.events.get("first_drop") != last_stood:
+        found.append(load("First drop", summary.first_drop_force))
+    if summary.cycles_to_onset:
+        found.append(("Onset of a crack", f"{shown(summary.cycles_to_onset)} cycles", ""))
+    if summary.first_ply_failure_force:
+        found.append(load("First-ply failure", summary.first_ply_failure_force))
+    if mechanism := MECHANISMS.get(summary.governing_mode):
+        found.append(("Governed by", mechanism.capitalize(), ""))
+    return found
+
+
+def _level(result: Result, step: Step) -> str:
+    """A step's load, in stress if it has one."""
+    if step.kind == "spectrum":
+        largest = abs(result.history["force"][result.history["step"] == result.summary.last_step])
+        return f"up to {load_in_words(result, float(largest.max(initial=0)))} of {step.file.name}"
+    words = f"{shown(step.level)} {_UNITS['stress' if step.is_in_stress else step.control]}"
+    if step.force and result.gross_section:
+        words = f"{load_in_words(result, step.force)} ({words})"
+    elif step.displacement and step.kind == "fatigue":
+        rows = [state for state in result.history if state.displacement == step.displacement]
+        words += f" (at first {load_in_words(result, rows[0].force)})" if rows else ""
+    return words + (f", R = {step.R:g}" if step.kind == "fatigue" else "")
+
+
+def facts(result: Result) -> list[tuple[str, str]]:
+    """The set-up in words, to stand beside its picture."""
+    case, specimen = result.case, result.case.specimen
+    cards = dict.fromkeys(block.card.name for block in case.blocks if block.card)
+    thickness = sum(result.layout.thickness.values(), np.zeros(1))
+    span = dict.fromkeys(shown(float(value)) for value in (thickness.min(), thickness.max()))
+    plies = specimen.layup
+    if not isinstance(plies, str):
+        angles = plies or [ply.angle for ply in specimen.ply or ()] or [specimen.angle or 0.0]
+        plies = f"[{'/'.join(map(angle_name, angles))}]"
+    rows = [("Material", ", ".join(cards)), ("Plies", f"{plies}, {' to '.join(span)} mm thick")]
+    if result.gross_section:
+        rows.append(("Gross section", f"{shown(result.gross_section)} mm², with no hole taken off"))
+    if specimen.far_field:
+        factors = ", ".join(f"{factor:g}" for factor in specimen.far_field)
+        rows.append(("Far field", f"σx, σy, τxy = {factors} times the stress"))
+    if not result.layout.nodes:
+        rows.append(
+            ("Grips", f"{specimen.fixed} and {specimen.loaded}, which this folder cannot place")
+        )
+    steps = [_step_in_words(result, step) for step in case.steps]
+    more = [f"{len(steps) - 3} more steps"] if len(steps) > 4 else steps[3:]
+    return [*rows, ("Load", "; then ".join(steps[:3] + more))]
+
+
+def _step_in_words(result: Result, step: Step) -> str:
+    if step.kind == "spectrum":
+        return f"{shown(step.repeats)} × the {step.control} history in {step.file.name}"
+    if step.kind == "fatigue":
+        return f"up to {shown(step.cycles)} cycles at {_level(result, step)}"
+    return (
+        "a ramp to failure" if abs(step.level) >= 1e9 else f"a ramp towards {_level(result, step)}"
+    )
+
+
+def limits(result: Result, warnings: list[str]) -> list[str]:
+    """What holds for every run of this formulation, and any symbols that the warnings use."""
+    found = [f"{LIMITS[result.case.model.formulation]} {_ALWAYS}"]
+    symbols = {
+        "φ": "φ is the damage at a point, from 0 to 1",
+        "ℓ": "ℓ sets the width of a crack's band",
+        r"\bh\b": "h is the size of the fine cells",
+    }
+    if used := [
+        words for symbol, words in symbols.items() if re.search(symbol, " ".join(warnings))
+    ]:
+        found.insert(0, f"Here {'; '.join(used)}.")
+    return found

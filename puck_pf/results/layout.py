@@ -1,0 +1,101 @@
+"""Where a part's plies, supports and loads lie: all that its picture needs beside the mesh."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from puck_pf.case import Specimen
+from puck_pf.case.plies import angle_name
+from puck_pf.errors import InputError
+from puck_pf.meshes.plane_mesh import Indices, PlaneMesh
+from puck_pf.part import Setup
+from puck_pf.part.grips import Grips, find_grips
+from puck_pf.physics import Floats
+from puck_pf.results.fields import load_arrays, save_arrays
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Arrays of a ply have one row if it is the same everywhere, and else a row for each cell.
+
+    Attributes:
+        directions: By the name of each kind of ply, the unit vector along its fibres.
+        thickness: Likewise, the thickness of all those plies together.
+        nodes: The nodes of the supports and the loads, by what they are in words.
+        forces: On each of the `loaded` nodes, for a load of 1. A pulled grip has only one row,
+            which is its direction.
+    """
+
+    directions: dict[str, Floats]
+    thickness: dict[str, Floats]
+    nodes: dict[str, Indices]
+    forces: Floats
+
+    @classmethod
+    def of(cls, setup: Setup) -> "Layout":
+        """That of a part which has been built."""
+        laminae = setup.stack.laminae
+        return cls(
+            {lamina.name: lamina.directions for lamina in laminae},
+            {lamina.name: lamina.thickness for lamina in laminae},
+            *_supports_and_loads(setup.grips),
+        )
+
+    @classmethod
+    def from_case(cls, specimen: Specimen, mesh: PlaneMesh) -> "Layout":
+        """As much as the case tells, for a result that has stored none.
+
+        Grips are found if they are sides of the mesh. Sets of a mesh file are not in a result.
+        """
+        plies = {angle_name(ply.angle): ply for ply in specimen.plies}
+        directions = {
+            name: np.array([specimen.unit_vector(ply.angle)])
+            for name, ply in plies.items()
+            if not isinstance(ply.angle, str)
+        }
+        thickness = {name: np.array([ply.thickness]) for name, ply in plies.items()}
+        with suppress(InputError):
+            if specimen.has_grips:
+                grips = find_grips(mesh, specimen, np.ones(len(mesh.cells)))
+                return cls(directions, thickness, *_supports_and_loads(grips))
+        return cls(directions, thickness, {}, np.empty((0, 2)))
+
+    def save(self, path: Path) -> None:
+        """Names may hold any character, so the arrays go by the number of their ply."""
+        names = list(self.thickness)
+        by_ply = {f"thickness {n}": self.thickness[name] for n, name in enumerate(names)}
+        by_ply |= {f"directions {n}": self.directions[name] for n, name in enumerate(names)}
+        save_arrays(path, {"plies": np.array(names), "forces": self.forces}, self.nodes, by_ply)
+
+    @classmethod
+    def load(cls, path: Path) -> "Layout":
+        whole, nodes, by_ply = load_arrays(path)
+        names = whole["plies"].tolist()
+        return cls(
+            {name: by_ply[f"directions {n}"] for n, name in enumerate(names)},
+            {name: by_ply[f"thickness {n}"] for n, name in enumerate(names)},
+            nodes,
+            whole["forces"],
+        )
+
+
+def _supports_and_loads(grips: Grips) -> tuple[dict[str, Indices], Floats]:
+    nodes = {}
+    for axis in (1, 0):
+        held = grips.held[axis]
+        if grips.forces is not None:  # the solver holds a few more nodes, which carry no force
+            held = np.intersect1d(held, grips.fixed)
+        nodes[f"held along {'xy'[axis]}"] = held
+    groups = [
+        (f"pin, holding {' and '.join('xy'[a] for a in axes)}", pin.nodes)
+        for pin, axes in grips.pins
+    ]
+    for words, members in groups + [("rigid grip", bar.nodes) for bar in grips.bars]:
+        nodes[words] = np.union1d(nodes.get(words, members), members)
+    nodes["loaded"] = grips.loaded
+    if grips.forces is None:
+        nodes[f"grip, moved along {'xy'[grips.axis]}"] = grips.loaded
+        return nodes, grips.sense * np.eye(2)[[grips.axis]]
+    return nodes, (grips.bearing or 1) * grips.forces
