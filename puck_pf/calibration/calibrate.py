@@ -116,7 +116,18 @@ def calibrate(
         warnings += of_shear(base, lives[fitted], lacks_thickness=in_situ and not thickness)
     warnings += of_card(base, material, channel, table, moduli=moduli)
     return Calibration(
-        material, channel, best, tests, uses, errors, left_out, strengths, warnings, ply, basis
+        material,
+        channel,
+        best,
+        tests,
+        uses,
+        errors,
+        left_out,
+        strengths,
+        warnings,
+        ply,
+        basis,
+        table.strengths,
     )
 
 

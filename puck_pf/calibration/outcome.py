@@ -1,9 +1,10 @@
 """A fitted card with its errors, as words, a table and a plot."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from scipy import special
 
 from puck_pf.calibration.coupon_tests import CouponTest
 from puck_pf.calibration.fit import FITTED, Fit
@@ -35,6 +36,7 @@ class Calibration:
         warnings: What a user of the card must know.
         ply: The card as the coupons' plies have it: with in-situ strengths, if they have those.
         basis: The rows that were taken, the modulus and the in-situ strengths, as names and words.
+        static_tests: Those that gave the strengths.
     """
 
     material: Material
@@ -48,6 +50,7 @@ class Calibration:
     warnings: list[str]
     ply: Material
     basis: list[tuple[str, str]]
+    static_tests: list[CouponTest] = field(default_factory=list)
 
     def _failures(self, use: str) -> np.ndarray:
         return (self.uses == use) & ~np.array([test.runout for test in self.tests])
@@ -56,6 +59,19 @@ class Calibration:
     def rms(self) -> float:
         """The RMS error of the fitted failures."""
         return _rms(self.errors[self._failures("fitted")])
+
+    @property
+    def band(self) -> float | None:
+        """How far 95 % of coupons lie from the fitted life, in decades either way.
+
+        It is None if the fit has no failures to spare. The likeliest scatter is too small when
+        there are few of them, so this uses the unbiased one, and Student's t.
+        """
+        failures = int(self._failures("fitted").sum())
+        spare = failures - sum(name not in self.fit.held for name in FITTED)
+        if spare < 1:
+            return None
+        return float(special.stdtrit(spare, 0.975) * self.fit.scatter * np.sqrt(failures / spare))
 
     def lines(self) -> list[tuple[str, str]]:
         """The outcome, as names and words."""
@@ -97,7 +113,7 @@ class Calibration:
         return Table((*tested, *found), rows)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The tests, and the closed-form life at each R."""
+        """The tests, and the closed-form life at each R with its scatter `band`."""
         ax = new_axes(ax, (7, 4.5))
         for index, R in enumerate(sorted({test.R for test in self.tests})):
             tests = [test for test in self.tests if test.R == R]
@@ -117,15 +133,26 @@ class Calibration:
                 color=f"C{index}",
                 label=label,
             )
+            if self.band:
+                finite = np.where((lives > 0) & np.isfinite(lives), lives, np.nan)
+                edges = finite / 10**self.band, finite * 10**self.band
+                ax.fill_betweenx(abs(levels), *edges, color=f"C{index}", alpha=0.12, linewidth=0)
             draw_tests(ax, tests, f"C{index}")
         if unused := [t for t, use in zip(self.tests, self.uses, strict=True) if use == "left out"]:
             points = np.array([(test.cycles, abs(test.level)) for test in unused]).T
             ax.plot(*points, "o", color="grey", fillstyle="none", markersize=11, label="left out")
         cycles = [test.cycles for test in self.tests]
+        if self.band:
+            ax.fill([], [], color="grey", alpha=0.25, linewidth=0, label="95 % of coupons")
+        first = min(min(cycles) / 10, 1.0) if self.static_tests else min(cycles) / 10
+        for sign, marker, name in ((1, "^", "tension"), (-1, "v", "compression")):
+            if sizes := [abs(test.level) for test in self.static_tests if sign * test.level > 0]:
+                style: dict[str, Any] = {"color": "black", "fillstyle": "none", "clip_on": False}
+                ax.plot([first] * len(sizes), sizes, marker, label=f"static {name}", **style)
         finish_axes(ax, "stress")
         if self.fit.undetermined:
             ax.set_title(f"The tests do not determine {', '.join(self.fit.undetermined)}")
-        ax.set_xlim(min(cycles) / 10, max(cycles) * 10)
+        ax.set_xlim(first, max(cycles) * 10)
         return ax
 
     def _repr_html_(self) -> str:

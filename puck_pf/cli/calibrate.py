@@ -70,15 +70,15 @@ def calibrate(
 ) -> None:
     """Fit a channel's strengths and fatigue constants to tests, and write a card."""
     from puck_pf.calibration.calibrate import calibrate as fit
+    from puck_pf.calibration.fit_report import write_fit_report
     from puck_pf.files.atomic import write_text
-    from puck_pf.report.document import Picture, new_figure
 
     if not is_first():
         return
     if output.suffix.lower() != ".toml":
         raise InputError(f"-o {output}: the card's name must end in .toml")
-    plot, table = (output.with_name(f"{output.stem}-fit.{suffix}") for suffix in ("png", "csv"))
-    for path in (output, plot, table):
+    plot, table, page = (output.with_name(f"{output.stem}-fit.{s}") for s in ("png", "csv", "html"))
+    for path in (output, plot, table, page):
         if path.resolve() == data.resolve():
             raise InputError(f"{path} would replace the tests. Give the card another name.")
         if path.exists() and not overwrite:
@@ -105,11 +105,9 @@ def calibrate(
     remarks = ("".join(filter(str.isprintable, line)) for line in lines + found.warnings)
     write_text(output, "".join(f"# {line}\n" for line in remarks) + "\n" + found.material.to_toml())
     found.table().write_csv(table)
-    figure = new_figure(7.5, 4.5)
-    found.plot(figure.subplots())
-    Picture.save(figure, plot, "")
+    write_fit_report(found, page, plot)
     warn(found.warnings)
-    say(*lines, f"Wrote {output}, {plot} and {table}")
+    say(*lines, f"Wrote {output}, {plot} and {table}", f"Report: {page}")
 
 
 def roles(columns: list[str] | None) -> dict[str, str]:
