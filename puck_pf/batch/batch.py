@@ -8,19 +8,18 @@ from pathlib import Path
 from puck_pf.batch import worker
 from puck_pf.batch.pool import perform_all
 from puck_pf.batch.reuse import Comparer
+from puck_pf.batch.stored import MARK, RECORD, StoredStudy
 from puck_pf.case import Case
 from puck_pf.errors import ConvergenceError, InputError
 from puck_pf.files.atomic import write_text
 from puck_pf.files.lock import locked
 from puck_pf.parallel import from_root, on_each, on_root, require_same, world
 from puck_pf.results.folder import REPORT, ResultsFolder
-from puck_pf.results.migration import has_old_envelope
 from puck_pf.results.result import Result, load
 from puck_pf.running.interrupts import deferred_signals, fatal_signals, stop_if_any
 
-_MARK = "runs/README.txt"
 _STUDY_FILES = (
-    *("cases", "runs", "tables", "figures", REPORT),
+    *("cases", "runs", "tables", "figures", REPORT, RECORD),
     *("sn.csv", "sn.png", "envelope.csv", "envelope.png"),
 )
 
@@ -34,24 +33,13 @@ class Batch:
     def __init__(
         self, folder: Path, jobs: int | None, overwrite: bool, announce: Callable[[str], None]
     ) -> None:
-        self.folder, self.comm = folder, world()
+        self.folder, self.stored, self.comm = folder, StoredStudy(folder), world()
         if jobs is not None and jobs < 0:
             raise InputError(f"jobs is how many cases run side by side, and cannot be {jobs}")
         self._jobs = (jobs or _cores()) if self.comm.size == 1 else 1
         self._overwrite, self._announce = overwrite, announce
         self._done: dict[str, Case] = {}
         self._signals: list[int] = []
-        self._old: list[str] = []
-
-    @property
-    def warnings(self) -> list[str]:
-        """What a reader must be told about the stored runs that were used."""
-        if not self._old:
-            return []
-        return [
-            f"An earlier puck-pf ran {', '.join(self._old)}, with another form of Puck's mode C. That "
-            "matters where a ply cracks under transverse compression. --overwrite runs them again."
-        ]
 
     @contextmanager
     def opened(self) -> Iterator[None]:
@@ -62,15 +50,13 @@ class Batch:
 
         def lock() -> None:
             stack.enter_context(locked(self.folder))
-            if not (self.folder / _MARK).is_file():
+            if not self.stored.exists:
                 for name in _STUDY_FILES:
                     if (self.folder / name).exists():
                         raise InputError(
                             f"{self.folder} holds {name}, which no study wrote. Choose another folder."
                         )
-                write_text(
-                    self.folder / _MARK, "The runs of a puck-pf study, one in each folder.\n"
-                )
+                write_text(self.folder / MARK, "The runs of a puck-pf study, one in each folder.\n")
 
         require_same(self.comm, str(self.folder.resolve()), "folders")
         fatal = fatal_signals()
@@ -99,7 +85,6 @@ class Batch:
         for name, result in results.items():
             if result.summary.status == "not_converged":
                 raise ConvergenceError(f"{self._folder(name)}: {result.summary.warnings[-1]}")
-        self._old += [name for name, result in results.items() if has_old_envelope(result)]
         return results
 
     def _folder(self, name: str) -> Path:

@@ -1,4 +1,4 @@
-"""The command that draws a stored run again."""
+"""The command that draws a stored run or study again."""
 
 from pathlib import Path
 from typing import Annotated
@@ -9,15 +9,23 @@ from puck_pf.cli.console import is_first, say, warn
 
 
 def report(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A results folder.")],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a run or a study.")],
 ) -> None:
-    """Redraw a run's plots and report."""
+    """Redraw the plots and report of a run or a study. Nothing is solved."""
+    from puck_pf.batch.stored import StoredStudy
     from puck_pf.report.run_report import write_report
     from puck_pf.results.folder import ResultsFolder
     from puck_pf.results.result import load
 
-    result, stored = load(folder), ResultsFolder(folder)
-    if is_first():
+    stored, study = ResultsFolder(folder), StoredStudy(folder)
+    result = None if study.exists and not stored.has_summary else load(folder)
+    if not is_first():
+        return
+    if result:
         with stored.locked():
             warn(write_report(result).warnings)
-        say(f"Report: {stored.report}")
+    else:
+        from puck_pf.studies.redraw import redraw_study
+
+        warn(redraw_study(study))
+    say(f"Report: {stored.report}")

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from puck_pf.batch.batch import Batch
+from puck_pf.batch.stored import StoredStudy, old_envelope_warnings
 from puck_pf.case import Case
 from puck_pf.errors import InputError
 from puck_pf.parallel import on_root
@@ -162,10 +163,28 @@ def failure_envelope(
         results = run(axes, dict.fromkeys(axes, 1.0))
         strengths = {turn: _ray(_name(names, turn), results).final_stress for turn in axes}
         results |= run([turn for turn in turns if turn not in axes], strengths)
-        rays = [_ray(_name(names, turn), results) for turn in turns]
-        envelope = Envelope(names, rays, [*batch.warnings, *_warnings(results)])
-        on_root(batch.comm, lambda: _write(envelope, batch.folder, results[rays[0].run]))
+        runs = [_name(names, turn) for turn in turns]
+        envelope = _envelope(names, {name: results[name] for name in runs})
+
+        def write() -> None:
+            batch.stored.write_record("envelope", plane=names, runs=runs)
+            _write(envelope, batch.folder, results[runs[0]])
+
+        on_root(batch.comm, write)
     return envelope
+
+
+def redraw(stored: StoredStudy, record: dict[str, Any]) -> list[str]:
+    """Write a stored envelope's files again, and return its warnings."""
+    results = stored.results(record["runs"])
+    envelope = _envelope(_plane(record["plane"]), results)
+    _write(envelope, stored.folder, next(iter(results.values())))
+    return envelope.warnings
+
+
+def _envelope(plane: tuple[str, str], results: dict[str, Result]) -> Envelope:
+    rays = [_ray(name, results) for name in results]
+    return Envelope(plane, rays, [*old_envelope_warnings(results), *_warnings(results)])
 
 
 def _plane(plane: str | tuple[str, str]) -> tuple[str, str]:

@@ -1,5 +1,6 @@
 """S–N curves: a specimen's lives under force, at shares of its static peak."""
 
+import csv
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from puck_pf.batch.batch import Batch
+from puck_pf.batch.stored import StoredStudy, old_envelope_warnings
 from puck_pf.calibration.coupon_tests import CouponTest, CouponTests, read_tests
 from puck_pf.calibration.sn_plot import RUNOUT, draw_tests, finish_axes
 from puck_pf.case import Case, FatigueStep
@@ -158,40 +160,84 @@ def sn_curve(
 
     batch = Batch(Path(output), jobs, overwrite, announce)
     with batch.opened():
-        peaks, area = _static_peaks(case, {sign for both in signs.values() for sign in both}, batch)
-        if lives and not area:
-            notes = [
-                "The tests are not drawn: they are in stress, and this part has no gross section."
-            ]
-            lives = []
+        statics = _static_runs(case, {sign for both in signs.values() for sign in both}, batch)
+        peaks = {name: result.summary.peak_force or 0.0 for name, result in statics.items()}
         loads = {}
         for ratio, both in signs.items():
-            sign = min(both, key=lambda sign: peaks[sign])
+            sign = min(both, key=lambda sign: peaks[_DIRECTIONS[sign]])
             for level in shares:
-                loads[f"R{ratio:g}-level{level:.10g}"] = ratio, level, sign * level * peaks[sign]
+                loads[_name(ratio, level)] = ratio, level, sign * level * peaks[_DIRECTIONS[sign]]
         results = batch.run(
             {name: fatigue(ratio, force) for name, (ratio, _, force) in loads.items()}
         )
-        points = []
-        for name, (ratio, level, force) in loads.items():
-            outcome = (getattr(results[name].summary, key) for key in Point._fields[4:])
-            points.append(Point(ratio, level, force, force / area if area else None, *outcome))
-        warnings = [
-            w for r in results.values() for w in r.summary.warnings if "subcritical" not in w
-        ]
-        if early := [f"{p.level:g} at R = {p.R:g}" for p in points if p.cycles_to_onset == 0]:
-            warnings.append(
-                f"These levels are not subcritical, and crack in the ramp: {', '.join(early)}."
+        by_name = {name: level for name, (_, level, _) in loads.items()}
+        curve = _curve(statics, results, by_name, lives, notes)
+
+        def write() -> None:
+            rows = [list(test) for test in lives]
+            batch.stored.write_record(
+                "sn", statics=list(statics), levels=by_name, tests=rows, notes=notes
             )
-        named = {_DIRECTIONS[sign]: peak for sign, peak in peaks.items()}
-        curve = SNCurve(
-            named,
-            points,
-            lives,
-            list(dict.fromkeys([*inversions(points), *batch.warnings, *notes, *warnings])),
-        )
-        on_root(batch.comm, lambda: _write(curve, batch.folder, next(iter(results.values()))))
+            _write(curve, batch.folder, next(iter(results.values())))
+
+        on_root(batch.comm, write)
     return curve
+
+
+def redraw(stored: StoredStudy, record: dict[str, Any]) -> list[str]:
+    """Write a stored curve's files again, and return its warnings."""
+    statics, results = stored.results(record["statics"]), stored.results(record["levels"])
+    tests = [CouponTest(*row) for row in record.get("tests", ())]
+    curve = _curve(statics, results, record["levels"], tests, record.get("notes", []))
+    # Release 1.0.0 kept the tests that it laid over the curve only in its plot, so that one stays.
+    keep_plot = "tests" not in record and (stored.folder / "sn.png").is_file()
+    _write(curve, stored.folder, next(iter(results.values())), keep_plot=keep_plot)
+    return curve.warnings
+
+
+def old_record(stored: StoredStudy) -> dict[str, Any] | None:
+    """What the table of a curve of release 1.0.0 tells of it; None if there is no such table."""
+    try:
+        with (stored.folder / "sn.csv").open(encoding="utf-8-sig", newline="") as file:
+            rows = [(float(row["R"]), float(row["level"])) for row in csv.DictReader(file)]
+    except (OSError, KeyError, TypeError, ValueError):
+        return None
+    statics = [name for name in _DIRECTIONS.values() if stored.has_run(name)]
+    levels = {_name(R, level): level for R, level in rows}
+    return {"command": "sn", "statics": statics, "levels": levels} if statics and levels else None
+
+
+def _name(R: float, level: float) -> str:
+    return f"R{R:g}-level{level:.10g}"
+
+
+def _curve(
+    statics: dict[str, Result],
+    results: dict[str, Result],
+    levels: dict[str, float],
+    tests: Sequence[CouponTest],
+    notes: list[str],
+) -> SNCurve:
+    """From the runs to the static peaks, and those of the lives with the level of each."""
+    area = next(iter(statics.values())).gross_section
+    if tests and not area:
+        notes = ["The tests are not drawn: they are in stress, and this part has no gross section."]
+        tests = []
+    points = []
+    for name, result in results.items():
+        (step,) = result.case.steps
+        assert step.kind == "fatigue"
+        outcome = (getattr(result.summary, key) for key in Point._fields[4:])
+        stress = step.level / area if area else None
+        points.append(Point(step.R, levels[name], step.level, stress, *outcome))
+    warnings = [w for r in results.values() for w in r.summary.warnings if "subcritical" not in w]
+    if early := [f"{p.level:g} at R = {p.R:g}" for p in points if p.cycles_to_onset == 0]:
+        warnings.append(
+            f"These levels are not subcritical, and crack in the ramp: {', '.join(early)}."
+        )
+    peaks = {name: result.summary.peak_force or 0.0 for name, result in statics.items()}
+    told = [*inversions(points), *old_envelope_warnings(statics | results), *notes, *warnings]
+    return SNCurve(peaks, points, tests, list(dict.fromkeys(told)))
 
 
 def inversions(points: Sequence[Point]) -> list[str]:
@@ -222,35 +268,24 @@ def inversions(points: Sequence[Point]) -> list[str]:
     return found
 
 
-def _static_peaks(
-    case: Case, signs: set[int], batch: Batch
-) -> tuple[dict[int, float], float | None]:
-    """The peak in each direction, and the gross section if there is one."""
+def _static_runs(case: Case, signs: set[int], batch: Batch) -> dict[str, Result]:
+    """The run to the peak in each direction."""
     # A ramp to a force that nothing carries ends when the specimen breaks.
     ramps = {
         sign: {"kind": "static", "force": math.copysign(1e15, sign)} for sign in sorted(signs)[::-1]
     }
-    results = batch.run(
-        {_DIRECTIONS[s]: case.with_changes({"step": [r]}) for s, r in ramps.items()}
-    )
-    peaks = {sign: results[_DIRECTIONS[sign]].summary.peak_force or 0.0 for sign in ramps}
-    return peaks, _gross_section(next(iter(results.values())))
+    return batch.run({_DIRECTIONS[s]: case.with_changes({"step": [r]}) for s, r in ramps.items()})
 
 
-def _gross_section(result: Result) -> float | None:
-    """Format 1 did not store it, and knew only parts of one thickness between two grips."""
-    if result.summary.format > 1:
-        return result.summary.gross_section
-    specimen = result.case.specimen
-    return float(result.fields.mesh.extent[1 - specimen.axis]) * specimen.total_thickness
-
-
-def _write(curve: SNCurve, folder: Path, example: Result) -> None:
+def _write(curve: SNCurve, folder: Path, example: Result, *, keep_plot: bool = False) -> None:
     curve.table().write_csv(folder / "sn.csv")
-    figure = new_figure(7.5, 4.5)
-    curve.plot(figure.subplots())
-    load = "Gross stress" if curve.has_stress else "Force"
-    picture = Picture.save(figure, folder / "sn.png", f"{load} against cycles.")
+    caption = f"{'Gross stress' if curve.has_stress else 'Force'} against cycles."
+    if keep_plot:
+        picture = Picture((folder / "sn.png").read_bytes(), caption, wide=True)
+    else:
+        figure = new_figure(7.5, 4.5)
+        curve.plot(figure.subplots())
+        picture = Picture.save(figure, folder / "sn.png", caption)
     peaks = " and ".join(f"{peak:,.5g} N in {name}" for name, peak in curve.peaks.items())
     lead = [f"The static peak is {peaks}. Each level is a share of it, applied as a force."]
     section = Section("Lives", tables=[curve.table()], pictures=[picture])

@@ -1,10 +1,13 @@
 """Run the chosen studies, and write their report and tables."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from itertools import product, starmap
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from puck_pf.batch.batch import Batch
+from puck_pf.batch.stored import StoredStudy, old_envelope_warnings
 from puck_pf.case import Case, Model
 from puck_pf.parallel import from_root
 from puck_pf.report.document import Picture, Section, Table, write_document
@@ -47,17 +50,45 @@ def run_paper(
     """Run `studies`, or all of them, going on from the cases that `output` already holds."""
     wanted = chosen(studies, STUDIES)
     setup = Setup(Model.from_dict({"formulation": formulation}).formulation, quick)
-    needs = {name: study.cases(setup) for name, study in STUDIES.items() if name in wanted}
-    cases = dict(named for need in needs.values() for named in need.values())
+    cases = _cases(wanted, setup)
 
     batch = Batch(Path(output), jobs, overwrite, announce)
     with batch.opened():
         results = batch.run(dict(sorted(cases.items(), key=lambda item: -_cost(item[1]))))
-        by_study = {
-            study: {key: results[name] for key, (name, _) in need.items()}
-            for study, need in needs.items()
-        }
-        return from_root(batch.comm, lambda: _write(batch, setup, by_study))
+
+        def write() -> dict[str, Outcome]:
+            batch.stored.write_record("paper", studies=wanted, **asdict(setup))
+            return _write(batch.folder, setup, wanted, results, batch.stop_if_signalled)
+
+        return from_root(batch.comm, write)
+
+
+def redraw(stored: StoredStudy, record: dict[str, Any]) -> list[str]:
+    """Write a stored programme's files again, and return the checks that failed."""
+    setup, wanted = Setup(record["formulation"], record["quick"]), record["studies"]
+    results = stored.results(_cases(wanted, setup))
+    outcomes = _write(stored.folder, setup, wanted, results, lambda: None)
+    return [f"{name}: {words}" for name, outcome in outcomes.items() for words in outcome.failures]
+
+
+def old_record(stored: StoredStudy) -> dict[str, Any] | None:
+    """What a folder of release 1.0.0 tells of its programme; None if no study has ended in it.
+
+    The names of the runs hold their formulation and their cells' size. If the folder has seen
+    several programmes, that with the most studies is taken.
+    """
+    ended = [name for name in STUDIES if (stored.folder / "tables" / f"{name}.csv").is_file()]
+    found = {
+        setup: [name for name in ended if all(map(stored.has_run, _cases([name], setup)))]
+        for setup in starmap(Setup, product(("convergent", "literal"), (False, True)))
+    }
+    best = max(found, key=lambda setup: len(found[setup]))
+    return {"command": "paper", "studies": found[best], **asdict(best)} if found[best] else None
+
+
+def _cases(studies: Sequence[str], setup: Setup) -> dict[str, Case]:
+    """By the name of its run, each case that these studies need."""
+    return dict(named for study in studies for named in STUDIES[study].cases(setup).values())
 
 
 def _cost(case: Case) -> float:
@@ -67,13 +98,18 @@ def _cost(case: Case) -> float:
 
 
 def _write(
-    batch: Batch, setup: Setup, by_study: dict[str, dict[object, Result]]
+    folder: Path,
+    setup: Setup,
+    wanted: Sequence[str],
+    results: dict[str, Result],
+    stop_if_signalled: Callable[[], None],
 ) -> dict[str, Outcome]:
-    folder, outcomes, sections = batch.folder, {}, []
+    outcomes, sections = {}, []
     is_the_paper_s = Model.from_dict({"formulation": setup.formulation}).reads_length
-    for name, results in by_study.items():
-        batch.stop_if_signalled()
-        findings = STUDIES[name].evaluate(results)
+    for name in wanted:
+        stop_if_signalled()
+        needs = STUDIES[name].cases(setup)
+        findings = STUDIES[name].evaluate({key: results[run] for key, (run, _) in needs.items()})
         # Tolerances are for the default programme. One element is the same in all of the paper's.
         checked = setup == Setup() or (name in one_element.STUDIES and is_the_paper_s)
         outcomes[name] = Outcome(compare(name, findings, checked=checked), findings.mechanisms)
@@ -102,7 +138,7 @@ def _write(
         "Strength at the slit is too high, which is unsafe: Griffith's load is not recovered."
         if is_the_paper_s
         else "These are not the paper's equations, so its values are shown and not checked.",
-        *batch.warnings,
+        *old_envelope_warnings(results),
     ]
     if setup.quick:
         warnings.insert(0, "This is the quick programme: its meshes are at least twice as coarse.")

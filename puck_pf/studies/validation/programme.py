@@ -3,8 +3,10 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from puck_pf.batch.batch import Batch
+from puck_pf.batch.stored import StoredStudy, old_envelope_warnings
 from puck_pf.case import Case
 from puck_pf.parallel import from_root
 from puck_pf.report.document import Picture, Section, Table, write_document
@@ -36,15 +38,31 @@ def run_validation(
                 batch.comm, partial(STUDIES[name].cases, quick, batch.folder / "cases")
             )
         results = batch.run(cases)
-        return from_root(batch.comm, lambda: _write(batch, wanted, results, quick))
+
+        def write() -> dict[str, Findings]:
+            batch.stored.write_record("validate", studies=wanted, quick=quick, runs=list(results))
+            return _write(batch.folder, wanted, results, quick, batch.stop_if_signalled)
+
+        return from_root(batch.comm, write)
+
+
+def redraw(stored: StoredStudy, record: dict[str, Any]) -> list[str]:
+    """Write a stored validation's files again, and return the targets that it missed."""
+    results = stored.results(record["runs"])
+    found = _write(stored.folder, record["studies"], results, record["quick"], lambda: None)
+    return [f"{name}: {words}" for name, each in found.items() for words in each.missed]
 
 
 def _write(
-    batch: Batch, wanted: Sequence[str], results: Mapping[str, Result], quick: bool
+    folder: Path,
+    wanted: Sequence[str],
+    results: Mapping[str, Result],
+    quick: bool,
+    stop_if_signalled: Callable[[], None],
 ) -> dict[str, Findings]:
-    folder, found, sections = batch.folder, {}, []
+    found, sections = {}, []
     for name in wanted:
-        batch.stop_if_signalled()
+        stop_if_signalled()
         findings = found[name] = STUDIES[name].evaluate(results, quick)
         for number, table in enumerate(findings.tables, start=1):
             table.write_csv(folder / "tables" / f"{name}-{number}.csv")
@@ -65,5 +83,7 @@ def _write(
     warnings = [f"{name}: {words}." for name, each in found.items() for words in each.missed]
     if quick:
         warnings.insert(0, "This is the quick programme: its meshes are too coarse to rely on.")
-    write_document(folder / REPORT, "Validation", lead, warnings + batch.warnings, sections)
+    write_document(
+        folder / REPORT, "Validation", lead, warnings + old_envelope_warnings(results), sections
+    )
     return found

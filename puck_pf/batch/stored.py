@@ -1,0 +1,71 @@
+"""A study's folder as it was left, for drawing its report again. Nothing here runs a case."""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from puck_pf.errors import InputError
+from puck_pf.files.atomic import write_text
+from puck_pf.results.migration import has_old_envelope
+from puck_pf.results.result import Result, load
+from puck_pf.results.summary import FORMAT, read_record
+
+MARK = "runs/README.txt"
+RECORD = "study.json"
+
+
+@dataclass(frozen=True)
+class StoredStudy:
+    """The runs under `runs/`, and a record of what the study was asked."""
+
+    folder: Path
+
+    @property
+    def exists(self) -> bool:
+        """Whether a study has written to the folder."""
+        return (self.folder / MARK).is_file()
+
+    def write_record(self, command: str, **asked: Any) -> None:
+        """Keep what the report needs beside the runs."""
+        record = {"format": FORMAT, "command": command} | asked
+        text = json.dumps(record, indent=1, default=lambda number: number.item())  # NumPy's
+        write_text(self.folder / RECORD, text + "\n")
+
+    def read_record(self) -> dict[str, Any] | None:
+        """None if the study never ended, or if release 1.0.0 wrote it."""
+        path = self.folder / RECORD
+        return read_record(path) if path.is_file() else None
+
+    def has_run(self, name: str) -> bool:
+        return (self.folder / "runs" / name).is_dir()
+
+    def results(self, names: Iterable[str]) -> dict[str, Result]:
+        """Open these runs, which must all have ended."""
+        results = {}
+        for name in names:
+            try:
+                results[name] = load(self.folder / "runs" / name)
+            except InputError as error:
+                raise self.unfinished(str(error)) from None
+            if results[name].summary.status in ("interrupted", "not_converged"):
+                raise self.unfinished(f"its run {name} did not end")
+        return results
+
+    def unfinished(self, reason: str) -> InputError:
+        """The error for a study that has to be run before it can be drawn."""
+        return InputError(
+            f"the study in {self.folder} cannot be drawn: {reason.partition('. ')[0]}. Give its "
+            "own command again, which goes on from the runs that it has."
+        )
+
+
+def old_envelope_warnings(results: Mapping[str, Result]) -> list[str]:
+    """What a reader must be told about runs that an earlier release stored."""
+    if not (old := [name for name, result in results.items() if has_old_envelope(result)]):
+        return []
+    return [
+        f"An earlier puck-pf ran {', '.join(old)}, with another form of Puck's mode C. That "
+        "matters where a ply cracks under transverse compression. --overwrite runs them again."
+    ]
