@@ -58,6 +58,8 @@ class ActiveSet:
             x += step
             beyond = np.maximum(lower - x, x - 1)
             np.clip(x, lower, 1, out=x)
+            if not domain.any(self._pinned.any() or beyond.max(initial=0) > tolerance / 3):
+                return True
             gradient = problem.gradient()
             pulled = self._pinned & np.where(gradient > 0, x > lower, x < 1)
             self._pinned = (self._pinned & ~pulled) | (beyond > tolerance / 3)
@@ -83,7 +85,7 @@ class ActiveSet:
         step.r.array[:], step.x.array[:] = gradient * ~self._pinned, 0
         snes = self.minimizer.snes
         snes.ksp.setTolerances(atol=atol)
-        with self._warm_start.guess(self._pinned):
+        with self._warm_start.guess(self._pinned, from_zero=True):
             self.minimizer.solve()
         self._wasted += max(0, snes.ksp.getIterationNumber() - 2)
         return step.x.array_r * ~self._pinned

@@ -116,7 +116,7 @@ class CohesiveField(PhaseField):
             if (self.solve() or 0) < PHI_ERROR * self._settings.pass_tolerance:
                 break
         self._seed = seed = self.phi.x.array.copy()
-        self._seed_length, self._drive_work[:] = self._crack_length(), 0
+        self._seed_length, self._drive_work[:] = self.crack_length(), 0
         self._surface = self._crack_surface(self._domain.cells_at(seed > 0))
         self._accepted.x.array[:] = seed
         self.cells.seeded = seed[self._domain.local.cells].max(axis=1) > SEEDED

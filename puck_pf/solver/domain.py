@@ -116,7 +116,9 @@ class Domain:
 
     def max(self, values: Floats | float) -> float:
         """The greatest of non-negative values on all ranks."""
-        return self.comm.allreduce(float(np.max(values, initial=0)), MPI.MAX)
+        most = np.array([np.max(values, initial=0)], float)
+        self.comm.Allreduce(MPI.IN_PLACE, most, MPI.MAX)
+        return float(most[0])
 
     def min(self, value: float) -> float:
         return self.comm.allreduce(value, MPI.MIN)
@@ -128,7 +130,7 @@ class Domain:
         return total
 
     def any(self, condition: bool | np.bool_) -> bool:
-        return self.comm.allreduce(bool(condition), MPI.LOR)
+        return self.max(float(condition)) > 0
 
 
 def _collapsed_apart(whole: PlaneMesh) -> Indices:

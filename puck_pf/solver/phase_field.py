@@ -111,11 +111,11 @@ class PhaseField(Channel):
             self.cells.trial.kappa.max(initial=0),
             self._domain.sizes[self._domain.cells_at(self.damage > 0.5)].max(initial=0),
             self.dissipated.sum(),
-            self._crack_length() - self._seed_length,
+            self.crack_length() - self._seed_length,
         )
 
-    def _crack_length(self) -> float:
-        """Half the length of the cracks' two flanks, as projected on their path.
+    def crack_length(self) -> float:
+        """On this rank, half the length of the cracks' two flanks, as projected on their path.
 
         A flank is where φ falls through `OPEN`, so this does not depend on a crack's width.
         """

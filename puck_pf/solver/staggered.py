@@ -250,6 +250,11 @@ class StaggeredSolver:
         """The greatest damage beyond any seed, of any channel or of these kinds."""
         return self.domain.max(max((c.damage.max(initial=0) for c in self._of(kinds)), default=0))
 
+    def fibre_crack(self) -> float:
+        """The length of the cracks across the fibres, in their ℓ, of the ply that has most."""
+        own = [p.channels["fibre"].crack_length() / p.lamina.lengths["fibre"] for p in self.plies]
+        return float(self.domain.sum(np.array(own)).max())
+
     def dissipated(self) -> dict[str, float]:
         """The energy that the accepted damage has taken, N mm, by the kind of channel."""
         kinds = list(dict.fromkeys(channel.kind for channel in self.channels))

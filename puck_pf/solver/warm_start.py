@@ -31,27 +31,33 @@ class WarmStart:
         self._images: Any = None
 
     @contextmanager
-    def guess(self, pinned: NDArray[np.bool_] | None = None) -> Iterator[None]:
-        """Improve x, but for its `pinned` entries, and learn from the solve made inside."""
+    def guess(
+        self, pinned: NDArray[np.bool_] | None = None, *, from_zero: bool = False
+    ) -> Iterator[None]:
+        """Improve x, but for its `pinned` entries, and learn from the solve made inside.
+
+        If x starts `from_zero`, the gradient is known without a product.
+        """
         x = self._problem.x
         start = x.array_r.copy()
         if self._count:
             basis = self._corrections
-            x.array[:] += self._best(
-                basis * ~pinned if pinned is not None and pinned.any() else basis
-            )
+            if pinned is not None and pinned.any():
+                basis = basis * ~pinned
+            gradient = self._problem.r.array_r if from_zero else self._problem.gradient()
+            x.array[:] += self._best(basis, gradient)
         yield
         correction = x.array_r - start
         if len(self._corrections) and self._comm.allreduce(bool(correction.any()), MPI.LOR):
             self._corrections[self._count % len(self._corrections)] = correction
             self._count += 1
 
-    def _best(self, basis: NDArray[np.float64]) -> NDArray[np.float64]:
+    def _best(
+        self, basis: NDArray[np.float64], gradient: NDArray[np.float64]
+    ) -> NDArray[np.float64]:
         self._directions.getDenseArray()[:] = basis.T
         self._images = self._problem.A.matMult(self._directions, self._images)
-        products = np.vstack(
-            [basis @ self._images.getDenseArray(), basis @ self._problem.gradient()]
-        )
+        products = np.vstack([basis @ self._images.getDenseArray(), basis @ gradient])
         self._comm.Allreduce(MPI.IN_PLACE, products)
         gram, slopes = products[:-1], products[-1]
         scale = 1 / np.sqrt(np.where(np.diag(gram) > 1e-200, np.diag(gram), np.inf))

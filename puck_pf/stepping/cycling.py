@@ -52,17 +52,18 @@ def cycle(stepper: Stepper, cycles: Cycles, until: float) -> Iterator[None]:
 def _attempt(
     stepper: Stepper, load: Load, rates: list[Floats], block: float, stop_below: float = 0.0
 ) -> bool | None:
+    may_reject = stop_below > 0
     if load.control == "force":  # past failure, the displacement would run away
         stop_below = max(stop_below, stepper.failure_stiffness)
     stepper.solver.accumulate(rates, block)
     has_failed = partial(_tears, stepper, load, stepper.solver.stiffness)
-    return stepper.attempt(load, stop_below, has_failed)
+    return stepper.attempt(load, stop_below, has_failed, may_reject=may_reject)
 
 
 def _tears(stepper: Stepper, load: Load, stiffness: float) -> bool:
     """Whether a fibre crack is running under force, in a block that began at this stiffness."""
-    is_running = stepper.solver.stiffness < (1 - TEAR) * stiffness
-    return load.control == "force" and is_running and stepper.is_torn
+    has_softened = stepper.solver.stiffness < (1 - TEAR) * stiffness
+    return load.control == "force" and stepper.tears(has_softened=has_softened)
 
 
 def _fixed_block(stepper: Stepper, load: Load, rates: list[Floats], block: float) -> float:

@@ -36,6 +36,7 @@ class Progress:
     cycles_to_first_latch: float | None = None
     reference_stiffness: float | None = None  # when cycling began
     whole_fibre_stiffness: float | None = None  # the last at which no fibre crack had begun
+    fibre_crack: float = 0.0  # the longest of a laminate, in its ℓ
     cycles_to_onset: float | None = None
     cycles_to_failure: float | None = None
     failure: str | None = None  # "load_drop", "stiffness_loss" or "broken"

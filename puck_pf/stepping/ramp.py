@@ -75,7 +75,9 @@ def _load(stepper: Stepper, target: Load) -> None:
         may_reject = not (fixed or bounded or stride <= tolerance)
         load = at(size)
         stop_below = K / (1 + tolerance) if may_reject else 0.0
-        converged = stepper.attempt(load, stop_below, partial(_has_dropped, stepper, load))
+        converged = stepper.attempt(
+            load, stop_below, partial(_has_dropped, stepper, load), may_reject=may_reject
+        )
         if converged or (converged is not None and not may_reject):
             break
         if converged is not None:
@@ -110,18 +112,20 @@ def _has_dropped(stepper: Stepper, load: Load) -> bool:
     solver, peak = stepper.solver, stepper.progress.ramp_peak
     force = abs(solver.stiffness * load.level)
     is_final = stepper.step.kind == "static" and stepper.step.stop_at_first_drop
-    if force < (1 - FIRST_DROP) * peak and (is_final or stepper.is_torn):
+    has_fallen = force < (1 - FIRST_DROP) * peak
+    if (has_fallen and is_final) or stepper.tears(has_softened=has_fallen):
         return True
     # A laminate can shed load by matrix cracks, and recover.
     return force < peak / 2 and (not solver.is_laminate or solver.max_phi("fibre") > ONSET)
 
 
 def _accept(stepper: Stepper, load: Load) -> None:
-    stepper.accept(load, load_dropped=_has_dropped(stepper, load))
-    _note_peak(stepper)
+    stepper.accept(load, load_dropped=(dropped := _has_dropped(stepper, load)))
+    if not dropped:
+        _note_peak(stepper)
     progress = stepper.progress
     has_fallen = abs(stepper.force) < (1 - FIRST_DROP) * progress.ramp_peak
-    if progress.peak_mode is None and (has_fallen or stepper.solver.is_broken):
+    if progress.peak_mode is None and (has_fallen or dropped or stepper.solver.is_broken):
         now, before = stepper.solver.dissipated(), progress.spent_at_peak
         progress.peak_mode = max(now, key=lambda kind: now[kind] - before.get(kind, 0))
         if progress.first_drop_force is None and progress.ramp_peak:

@@ -13,6 +13,7 @@ from puck_pf.stepping.progress import ONSET, Progress
 
 COARSE = 0.03  # of the cycles or the displacement at failure
 TORN = 0.9  # the φ from which a crack across the fibres is open
+RUN = 8  # times ℓ: such a crack that grows this much in one increment has not stopped
 
 
 class Stepper:
@@ -64,25 +65,41 @@ class Stepper:
             return 0.0
         return step.failure_stiffness_ratio * (progress.whole_fibre_stiffness or 0.0)
 
-    @property
-    def is_torn(self) -> bool:
-        """Whether a crack is open across fibres that no other kind of fibre can stand in for."""
+    def tears(self, *, has_softened: bool) -> bool:
+        """Whether a crack is running across fibres that no other kind of fibre can stand in for.
+
+        A small part `has_softened` by then. A wide one hardly does, so there the crack's run counts.
+        """
+        return self._run() > RUN or (has_softened and self._is_open())
+
+    def _is_open(self) -> bool:
         return self._may_tear and self.solver.max_phi("fibre") > TORN
 
-    def attempt(self, load: Load, stop_below: float, has_failed: Callable[[], bool]) -> bool | None:
+    def _run(self) -> float:
+        """How far such a crack has grown in this trial, in its ℓ."""
+        return self.solver.fibre_crack() - self.progress.fibre_crack if self._is_open() else 0.0
+
+    def attempt(
+        self, load: Load, stop_below: float, has_failed: Callable[[], bool], *, may_reject: bool
+    ) -> bool | None:
         """Whether the passes ran to their end; None, with the trial reverted, if a solve failed.
 
-        They stop early at the stiffness `stop_below`. A laminate's last snap is long and
+        They stop early at the stiffness `stop_below`, and if the caller `may_reject` the trial for a
+        shorter one, also when a fibre crack starts to run. A laminate's last snap is long and
         decides nothing, so there they also stop as soon as it `has_failed`.
         """
         solver = self.solver
         if self.progress.first_failure is None and not solver.has_open_latch(*CHANNELS):
             self._weakest = solver.weakest(math.copysign(1, load.level), load.reversal)
         is_brief = solver.is_laminate and self.stops_at_failure
+
+        def must_stop() -> bool:
+            if solver.stiffness < stop_below or (may_reject and self._run() > RUN / 8):
+                return True
+            return is_brief and has_failed()
+
         try:
-            return solver.equilibrate(
-                load, lambda: solver.stiffness < stop_below or (is_brief and has_failed())
-            )
+            return solver.equilibrate(load, must_stop)
         except ConvergenceError as error:
             self.solver.revert()
             if self.cutbacks == self.settings.max_cutbacks:
@@ -116,6 +133,8 @@ class Stepper:
             progress.cycles_to_first_fibre_failure = progress.cycle
         if solver.max_phi("fibre") <= ONSET:
             progress.whole_fibre_stiffness = solver.stiffness
+        if self._may_tear:
+            progress.fibre_crack = solver.fibre_crack()
         if progress.failure is None:
             if load_dropped:
                 progress.failure = "load_drop"

@@ -262,3 +262,15 @@ def test_open_hole_strength_is_that_of_an_independent_implementation(
     found = summary(cohesive(case, "oht", layup, step, changes={"material.card": card}, **shape))
     assert found.peak_stress == pytest.approx(reference, rel=0.08)
     assert (found.governing_mode, found.warnings) == ("fibre", [])
+
+
+@pytest.mark.slow
+def test_a_wide_panel_fails_when_its_fibre_crack_runs_though_it_has_hardly_softened():
+    shape = {"width": 300, "height": 300, "notch": 6.35, "ply_thickness": 0.127}
+    changes = {"material.card": "IM7-977-3"}
+    found = summary(
+        cohesive(case, "oht", "[0/45/90/-45]2s", static(stress=2000), changes=changes, **shape)
+    )
+    assert (found.failure, found.governing_mode) == ("load_drop", "fibre")
+    assert found.stiffness_ratio > 0.99
+    assert 454 < found.peak_stress < 1.08 * 454  # a coupon six holes wide, whose edges cost 3 %
