@@ -22,11 +22,12 @@ COPY requirements.lock /opt/puck-pf/
 RUN python3 -m venv /opt/venv \
     && pip install --no-cache-dir --no-deps -r /opt/puck-pf/requirements.lock
 
-# The check compiles every form, whatever the mesh or the layup, and lists the fonts.
+# The forms are compiled here, once. The check draws a picture, and so lists the fonts.
 COPY . /tmp/source
 RUN pip install --no-cache-dir --no-deps --no-build-isolation /tmp/source \
     && cp -r /tmp/source/demos /opt/puck-pf/demos \
     && install /tmp/source/scripts/lab.sh /usr/local/bin/lab \
+    && python -m puck_pf.solver.precompile \
     && puck-pf check /tmp/source/puck_pf/case/examples/element.toml --plot /tmp/mesh.png \
     && find /tmp -mindepth 1 -delete \
     && useradd --uid 1000 --no-create-home puck \

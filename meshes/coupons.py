@@ -9,7 +9,7 @@ from .plane_mesh import PlaneMesh
 
 SizeField = Callable[[float, float], float]
 
-_OPTIONS = {
+QUADRILATERALS: dict[str, float] = {
     "Geometry.AutoCoherence": 0,  # or gmsh would weld the two faces of a slit
     "Mesh.Algorithm": 8,  # Frontal-Delaunay for quadrilaterals
     "Mesh.RecombinationAlgorithm": 1,
@@ -24,13 +24,13 @@ _OPTIONS = {
     "Mesh.MeshSizeFromCurvature": 0,
     "Mesh.MeshSizeExtendFromBoundary": 0,
 }
-_FULL_QUAD = {**_OPTIONS, "Mesh.RecombinationAlgorithm": 3}  # leaves no triangle
+_FULL_QUAD = {**QUADRILATERALS, "Mesh.RecombinationAlgorithm": 3}  # leaves no triangle
 _QUADRANTS = tuple(product((1, -1), repeat=2))
 
 
 def plain(width: float, height: float, columns: int, rows: int) -> PlaneMesh:
     """A grid of equal rectangles."""
-    with gmsh_model(_OPTIONS) as model:
+    with gmsh_model(QUADRILATERALS) as model:
         geo = model.geo
         signs = ((-1, -1), (1, -1), (1, 1), (-1, 1))
         corners = [geo.addPoint(sx * width / 2, sy * height / 2, 0) for sx, sy in signs]
@@ -44,7 +44,7 @@ def plain(width: float, height: float, columns: int, rows: int) -> PlaneMesh:
 
 def centre_notched(width: float, height: float, slit: float, size: float | SizeField) -> PlaneMesh:
     """A horizontal slit whose faces have their own nodes. One `size` gives a regular grid."""
-    with gmsh_model(_FULL_QUAD if callable(size) else _OPTIONS) as model:
+    with gmsh_model(_FULL_QUAD if callable(size) else QUADRILATERALS) as model:
         geo = model.geo
         tips = {sx: geo.addPoint(sx * slit / 2, 0, 0) for sx in (1, -1)}
         middles = {sy: geo.addPoint(0, 0, 0) for sy in (1, -1)}

@@ -10,25 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .coupons import QUADRILATERALS
 from .gmsh_session import generate, gmsh_model
 from .plane_mesh import Floats, PlaneMesh
 
 GROWTH = 0.4  # of the size, per distance from the nearest zone
 CLEARANCE = 0.55  # of h: the grid's nodes keep this far from an edge
-_OPTIONS = {
+_OPTIONS = QUADRILATERALS | {
     "Mesh.Algorithm": 6,
     "Mesh.RecombinationAlgorithm": 0,  # the best pairs first, which are the grid's squares
-    "Mesh.RecombineAll": 1,
     "Mesh.Smoothing": 3,
-    "Mesh.ElementOrder": 1,
-    "Mesh.SubdivisionAlgorithm": 0,
-    "Mesh.MeshSizeFactor": 1,
-    "Mesh.MeshSizeMin": 0,
-    "Mesh.MeshSizeMax": 1e22,
-    "Mesh.MeshSizeFromPoints": 0,
-    "Mesh.MeshSizeFromCurvature": 0,
-    "Mesh.MeshSizeExtendFromBoundary": 0,
-    "Geometry.AutoCoherence": 0,
 }
 
 

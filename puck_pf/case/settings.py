@@ -105,15 +105,19 @@ class Solver(Section):
     )
     cycle_block: Annotated[
         Literal["adaptive"] | PositiveInt, one_of("'adaptive' or a positive whole number")
-    ] = Field(default="adaptive", description="Or a fixed number of cycles")
+    ] = Field(default="adaptive", description="`adaptive`, or a fixed number of cycles")
     load_increment: Annotated[
         Literal["adaptive"] | PositiveFloat, one_of("'adaptive' or a positive number")
-    ] = Field(default="adaptive", description="Or a fixed grip displacement, mm")
+    ] = Field(default="adaptive", description="`adaptive`, or a fixed grip displacement, mm")
     staggering: Literal["converged", "single-pass"] = Field(
-        default="converged", description="`single-pass` is the paper's one pass an increment"
+        default="converged",
+        description="`converged`; or `single-pass`, the paper's one pass an increment",
     )
     pass_tolerance: float = Field(
-        default=1e-3, ge=1e-8, le=1e-3, description="Passes end when no nodal φ moves by more"
+        default=1e-3,
+        ge=1e-8,
+        le=1e-3,
+        description="A pass updates the damage, then the displacement. They repeat until no φ moves by more",
     )
     max_passes: int = Field(default=5000, gt=0, description="Before an increment is cut back")
     max_cutbacks: int = Field(
@@ -125,7 +129,7 @@ class Solver(Section):
     )
     linear_solver: Literal["direct", "iterative"] = Field(
         default="direct",
-        description="`iterative` is CG with GAMG, for meshes too large to factorize",
+        description="`direct`; or `iterative`, for meshes too large to factorize",
     )
     checkpoint_seconds: float = Field(
         default=60.0, ge=0, description="Between checkpoints; 0 is after every increment"
@@ -142,7 +146,8 @@ class Output(Section):
     """What goes into the results folder."""
 
     frames: Literal["auto", "all", "last"] = Field(
-        default="auto", description="Fields for ParaView: as damage grows, always, or at the end"
+        default="auto",
+        description="When fields are stored: `auto`, as damage grows; `all`; or `last`",
     )
     report: bool = Field(default=True, description="false leaves out the pictures and the report")
 

@@ -95,7 +95,8 @@ class Specimen(Section):
         description="`cnt` and `oht`: keep h only where cracks can run; false, or true if cohesive",
     )
     grip: Literal["sliding", "clamped"] = Field(
-        default="sliding", description="Whether gripped nodes may move across the load"
+        default="sliding",
+        description="`sliding`: gripped nodes may move across the load. `clamped`: they may not",
     )
     file: File | None = Field(
         default=None, description="`mesh`: the mesh file, such as .msh, .inp or .bdf"
@@ -104,7 +105,7 @@ class Specimen(Section):
         default=None, gt=0, description="`mesh`: millimetres per unit of the file; 1"
     )
     direction: Literal["x", "y"] | None = Field(
-        default=None, description="`mesh`: the load axis; y"
+        default=None, description="`mesh`: the load axis, `x` or `y`; y"
     )
     fixed: str | None = Field(
         default=None, description="`mesh`: a set's name, or xmin, xmax, ymin, ymax; the low side"

@@ -74,7 +74,8 @@ def _first_failures(simulation: Simulation) -> list[tuple[str, str]]:
         names = "as the loads point", "with the loads reversed"
     senses = {sign: name for sign, name in zip((1, -1), names, strict=True) if sign * bearing >= 0}
     forces = {sign: simulation.first_latch_force(sign) for sign in senses}
-    rows = [("first latch", ", ".join(f"{forces[sign]:.6g} N {senses[sign]}" for sign in senses))]
+    loads = ", ".join(f"{forces[sign]:.6g} N {senses[sign]}" for sign in senses)
+    rows = [("first latch", f"{loads}: there a ply first meets Puck's limit")]
     for sign, name in senses.items():
         if failure := simulation.first_failure(sign):
             section = simulation.gross_section

@@ -16,6 +16,7 @@ from puck_pf.physics import Floats, puck
 from puck_pf.physics.cell_state import OPENS_AT, CellState, Memory
 from puck_pf.physics.elasticity import reduced_stiffness
 from puck_pf.physics.formulation import Formulation, PlyState, Setting
+from puck_pf.physics.ply_cells import PlyCells
 
 CELLS_IN_LENGTH = 3  # ℓ/h, where the toughness allows it
 CELLS_IN_NOTCH = {"inter_fibre": 40, "fibre": 18}  # at least, by the channel that sets h
@@ -75,7 +76,7 @@ class Softening(CellState):
         self.trial = Memory(latch, history, self.trial.kappa)
 
 
-class CohesiveCells(Softening):
+class CohesiveCells(Softening, PlyCells):
     """A channel of a ply, with its two modes.
 
     Attributes:
@@ -96,15 +97,6 @@ class CohesiveCells(Softening):
     def set_unit_stress(self, stress: Floats, is_damaged: NDArray[np.bool_]) -> None:
         """Take the stress for U = 1, and which cells have any φ of this channel."""
         self._stress, self._efforts, self.is_damaged = stress, {}, is_damaged
-
-    def _find_effort(self, sign: float) -> Floats:
-        return puck.effort(self._channel, sign * self._stress, self._material)
-
-    def _mode(self, cell: int, sign: float) -> str:
-        return puck.mode(self._channel, sign * self._stress[cell], self._material)
-
-    def _shear_share(self, sign: float) -> Floats:
-        return puck.shear_share(sign * self._stress, self._material)
 
     def share_at(self, U: float, reversal: float) -> Floats:
         """The weight of the first mode, at the extreme of the cycle that has the larger effort."""

@@ -8,13 +8,14 @@ import numpy as np
 
 from puck_pf.case import Material
 from puck_pf.case.material import CHANNELS
-from puck_pf.physics import Floats, puck
-from puck_pf.physics.cell_state import OPENS_AT, CellState, Memory
+from puck_pf.physics import Floats
+from puck_pf.physics.cell_state import OPENS_AT, Memory
 from puck_pf.physics.elasticity import reduced_stiffness
 from puck_pf.physics.formulation import Formulation, PlyState, Setting
+from puck_pf.physics.ply_cells import PlyCells
 
 
-class PaperCells(CellState):
+class PaperCells(PlyCells):
     """H is the greatest driving energy that a cell has had since its latch opened."""
 
     def __init__(self, channel: str, material: Material, cells: int, signed_reversal: bool) -> None:
@@ -30,15 +31,6 @@ class PaperCells(CellState):
             work = stress[..., 1] * strain[..., 1] + stress[..., 2] * strain[..., 2]
         self._energy = self.constants.zeta * np.maximum(work / 2, 0)
         self._stress, self._efforts = stress, {}
-
-    def _find_effort(self, sign: float) -> Floats:
-        return puck.effort(self._channel, sign * self._stress, self._material)
-
-    def _mode(self, cell: int, sign: float) -> str:
-        return puck.mode(self._channel, sign * self._stress[cell], self._material)
-
-    def _shear_share(self, sign: float) -> Floats:
-        return puck.shear_share(sign * self._stress, self._material)
 
     def load(self, U: float, reversal: float) -> None:
         """Open latches, and raise H above its accepted value, not above that of earlier passes."""

@@ -71,12 +71,12 @@ class Displacement:
         self._atol = 0.0
         self._iterations: list[int] = []  # of each solve since the preconditioner was made
 
-    def solve(self, moved: float = 0.0) -> None:
+    def solve(self, roughness: float = 0.0) -> None:
         """Find the layers' displacement and the `stiffness` for the plies' present damage.
 
-        While that damage has just `moved` far, and will again, a rougher answer serves as well.
+        `roughness` takes the place of the passes' tolerance, if it is the greater.
         """
-        self._tolerance = max(self._settings.pass_tolerance, min(moved, 0.1))
+        self._tolerance = max(self._settings.pass_tolerance, min(roughness, 0.1))
         self._matrix.assemble(self._tolerance)
         pattern = self._constraints.forces
         self.stiffness = self._pull() if pattern is None else self._press(pattern.ravel())

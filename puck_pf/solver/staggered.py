@@ -1,6 +1,5 @@
 """Alternating minimization: latch and history, the phase fields, the displacement, and again."""
 
-import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -18,13 +17,11 @@ from puck_pf.solver.domain import Domain
 from puck_pf.solver.interface import Interface
 from puck_pf.solver.layers import Layers
 from puck_pf.solver.minimizer import Work
-from puck_pf.solver.momentum import Momentum
+from puck_pf.solver.pacing import Pacing, Snaps
 from puck_pf.solver.phase_field import Context
 from puck_pf.solver.ply import Ply
 
 BROKEN = 1 / 20  # of the undamaged stiffness
-SNAP = 0.98  # of the stiffness at an increment's start: below it, a crack is running
-PACE = 0.3  # how far φ should move in each pass of a snap
 
 
 class FirstFailure(NamedTuple):
@@ -62,12 +59,11 @@ class StaggeredSolver:
         self.displacement = Displacement(layers, self.plies, self.interfaces, setup, context)
         # Where closed cells are held, a rough pass would leave its trace in the held φ.
         self._is_quick = settings.is_quick and formulation.model.hold == "none"
-        # A narrow crack that is driven far past its toughness smears out. So while a single ply
-        # snaps, its channels see only as much of the load as keeps the crack running.
-        self._eases_snaps = formulation.is_narrow and not stack.is_laminate
+        self._snaps: Snaps = (
+            "hurry" if stack.is_laminate else "ease" if formulation.is_narrow else "follow"
+        )
         for channel in self.channels if self._is_quick and stack.is_laminate else ():
             channel.slack = formulation.slack[channel.kind]
-        self._follows_snaps = not (formulation.is_narrow or stack.is_laminate)
         self.initial_stiffness = 0.0  # until `start`
         self.accept()
 
@@ -93,9 +89,9 @@ class StaggeredSolver:
     def is_broken(self) -> bool:
         return self.stiffness < BROKEN * self.initial_stiffness
 
-    def _solve_displacement(self, moved: float = 0.0) -> None:
+    def _solve_displacement(self, roughness: float = 0.0) -> None:
         self.work.passes += 1
-        self.displacement.solve(moved if self._is_quick else 0.0)
+        self.displacement.solve(roughness)
         self._follow()
 
     def _follow(self) -> None:
@@ -117,36 +113,23 @@ class StaggeredSolver:
         settings = self._settings
         if self.is_broken:
             return False
-        relief, start = 1.0, self.stiffness
-        rough = math.sqrt(max(channel.slack for channel in self.channels))
-        momentum = Momentum(self.domain, self.channels) if self._is_quick else None
+        pacing = Pacing(
+            self.domain, self.channels, self.stiffness, self._snaps, is_quick=self._is_quick
+        )
         for _ in range(settings.max_passes):
             self.before_pass()
-            U = relief * load.displacement(self.stiffness)
+            U, is_eased = pacing.relief * load.displacement(self.stiffness), pacing.relief < 1
             for channel in self.channels:
                 channel.load(U, load.reversal)
-            moves = [channel.solve() for channel in self.channels]
-            if settings.reuse and relief == 1 and all(move is None for move in moves):
+            moves = {channel: channel.solve() for channel in self.channels}
+            if settings.reuse and not is_eased and all(move is None for move in moves.values()):
                 return True
-            moved = max(
-                (move or 0.0) / c.slack for move, c in zip(moves, self.channels, strict=True)
-            )
-            is_last = settings.staggering == "single-pass" or (
-                moved <= settings.pass_tolerance and relief == 1
-            )
-            if self._eases_snaps and self.stiffness < SNAP * start and moved > PACE / 10:
-                for channel in self.channels:
-                    channel.ratchet()
-                relief = min(1.0, relief * np.clip((PACE / moved) ** 0.15, 0.8, 1.1))
+            moved = max((move or 0.0) / channel.slack for channel, move in moves.items())
+            has_settled = moved <= settings.pass_tolerance and not is_eased
+            if is_last := has_settled or settings.staggering == "single-pass":
+                self._solve_displacement(pacing.last(settings.pass_tolerance))
             else:
-                relief = min(1.0, relief * 1.1)
-            # A wide crack that is hurried through a snap ends up somewhere else.
-            is_careful = self._follows_snaps and (self.stiffness < SNAP * start or moved > PACE / 6)
-            if momentum and not is_last:
-                momentum.push(is_allowed=not is_careful)
-            self._solve_displacement(
-                rough * (settings.pass_tolerance if is_last or is_careful else moved)
-            )
+                self._solve_displacement(pacing.go_on(self.stiffness, moved))
             if self.is_broken or must_stop():
                 return False
             if is_last:
