@@ -44,18 +44,18 @@ class Layout:
         )
 
     @classmethod
-    def from_case(cls, specimen: Specimen, mesh: PlaneMesh) -> "Layout":
-        """As much as the case tells, for a result that has stored none.
+    def from_case(cls, specimen: Specimen, plies: list[dict], mesh: PlaneMesh) -> "Layout":
+        """As much as the case and a summary's `plies` tell, for a result that has stored none.
 
         Grips are found if they are sides of the mesh. Sets of a mesh file are not in a result.
         """
-        plies = {angle_name(ply.angle): ply for ply in specimen.plies}
+        named = {ply.get("name") or angle_name(ply["angle"]): ply for ply in plies}
         directions = {
-            name: np.array([specimen.unit_vector(ply.angle)])
-            for name, ply in plies.items()
-            if not isinstance(ply.angle, str)
+            name: np.array([specimen.unit_vector(ply["angle"])])
+            for name, ply in named.items()
+            if not isinstance(ply["angle"], str)
         }
-        thickness = {name: np.array([ply.thickness]) for name, ply in plies.items()}
+        thickness = {name: np.array([ply["thickness"]]) for name, ply in named.items()}
         with suppress(InputError):
             if specimen.has_grips:
                 grips = find_grips(mesh, specimen, np.ones(len(mesh.cells)))

@@ -68,7 +68,7 @@ class Result:
     def layout(self) -> Layout:
         """Where the plies, supports and loads lie on the mesh."""
         stored = ResultsFolder(self.folder).read_layout() if self.folder else None
-        return stored or Layout.from_case(self.case.specimen, self.fields.mesh)
+        return stored or Layout.from_case(self.case.specimen, self.summary.plies, self.fields.mesh)
 
     @property
     def gross_section(self) -> float | None:

@@ -73,6 +73,7 @@ def test_it_is_stored_across_a_resume(reference, tmp_path, monkeypatch):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("reference", ["peak"], indirect=True)
 def test_it_is_stored_on_two_ranks_and_reads_back_field_by_field(reference, tmp_path):
     event, whole = reference
