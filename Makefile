@@ -14,6 +14,7 @@ test: setup
 	$(BIN)/python -m pytest -n $(WORKERS) -m "not slow"
 
 test-slow: setup  ## full-size coupons against the paper, the notebooks and the installed wheel
+	@bash scripts/setup.sh --browser
 	$(BIN)/python -m pytest -n $(WORKERS) --dist loadfile -m slow
 
 lint: setup
