@@ -16,7 +16,7 @@ from puck_pf.part.blocks import Blocks
 from puck_pf.part.names import named_field, named_nodes
 from puck_pf.physics import Floats
 from puck_pf.physics.formulation import Formulation
-from puck_pf.physics.laminate import Bond, in_situ
+from puck_pf.physics.laminate import Bond, in_situ, process_zone
 
 ALONG_FIBRES = np.sin(np.radians(10.001))
 
@@ -46,12 +46,21 @@ class Lamina(NamedTuple):
 
 
 class Contact(NamedTuple):
-    """Where two layers touch: their bond, and how often it occurs through the stack, by cell."""
+    """Where two layers touch.
+
+    Attributes:
+        name: What its fields' names end in.
+        layers: The two.
+        bond: Its law.
+        times: How often it occurs through the stack, by cell.
+        front: The length over which a delamination's front softens.
+    """
 
     name: str
     layers: tuple[int, int]
     bond: Bond
     times: Floats
+    front: float
 
 
 class Splice(NamedTuple):
@@ -116,10 +125,10 @@ def build_stack(case: Case, formulation: Formulation, boundary: Boundary, h: flo
     if not parts:
         return Stack(laminae, [], [], is_laminate)
     sides = [(stack.card(first), blocks[first].thickness) for first in firsts]
-    contacts = [
-        Contact(f"{names[a]}|{names[b]}", (a, b), Bond.between(sides[a], sides[b]), count)
-        for (a, b), count in stack.contacts(lamina_of).items()
-    ]
+    contacts = []
+    for (a, b), times in stack.contacts(lamina_of).items():
+        bond, front = Bond.between(sides[a], sides[b]), process_zone([sides[a], sides[b]])
+        contacts.append(Contact(f"{names[a]}|{names[b]}", (a, b), bond, times, front))
     return Stack(laminae, contacts, _splices(stack, lamina_of), is_laminate)
 
 

@@ -18,6 +18,8 @@ from puck_pf.solver.channel import Channel, Reading
 if TYPE_CHECKING:
     from puck_pf.running.simulation import Simulation
 
+_LEFT = "has left the fine cells"
+
 
 def warnings(run: "Simulation") -> list[str]:
     """What a reader of the results must be told, so far."""
@@ -35,20 +37,22 @@ def watch(run: "Simulation", readings: dict[Channel, Reading]) -> None:
     solver, progress = run._solver, run._stepper.progress
     run._crushed = any(reading.crushed for reading in readings.values())
     _note_events(run)
-    opening = "A crack has left the fine cells"
-    if progress.failure or any(words.startswith(opening) for words in progress.warnings):
+    if progress.failure or any(_LEFT in words for words in progress.warnings):
         return  # the last snap decides nothing
     # A laminate's matrix may crack all over, which hardly bears on its strength.
     kinds, h = CHANNELS[:1] if solver.is_laminate else CHANNELS, solver.domain.element_size
-    for ply, kind in product(solver.plies, kinds):
-        size = readings[ply.channels[kind]].coarsest
-        if size > max(2 * h, ply.lamina.lengths[kind] / 2):
-            when = (
-                f"cycle {progress.cycle:,.0f}" if progress.cycle else f"{run._stepper.force:.4g} N"
-            )
+    coarsest: list[tuple[str, Channel, float]] = [
+        ("A crack", ply.channels[kind], ply.lamina.lengths[kind] / 2)
+        for ply, kind in product(solver.plies, kinds)
+    ]
+    coarsest += [("A delamination", each, 1.5 * each.contact.front) for each in solver.interfaces]
+    for what, channel, allowed in coarsest:
+        if (size := readings[channel].coarsest) > max(2 * h, allowed):
+            force, cycle = run._stepper.force, progress.cycle
             progress.warnings.append(
-                f"{opening} at {when}: it is in cells of {size:.2g} mm, where h is {h:.2g} mm. From "
-                "there on it is too tough, which is unsafe. Refine the mesh along its path."
+                f"{what} {_LEFT} at {f'cycle {cycle:,.0f}' if cycle else f'{force:.4g} N'}: it is in "
+                f"cells of {size:.2g} mm, where h is {h:.2g} mm. From there on it is too tough, which "
+                "is unsafe. Refine the mesh along its path."
             )
             return
 

@@ -121,11 +121,15 @@ class Interface(Channel):
         return self.cells.sensitivity(U, reversal, self._spent) * self._domain.areas
 
     def reading(self) -> Reading:
+        # A front may stick at a coarse cell, and never enter it.
+        domain, front = self._domain, np.zeros(len(self._domain.node_ids), bool)
+        front[domain.local.cells[self._spent > 0.5]] = True
+        corners = domain.local.points[domain.local.cells[domain.cells_at(front)]]
         return Reading(
             damage=self._spent.max(initial=0),
             chi=self.cells.chi.min(initial=1),
             kappa=self.cells.trial.kappa.max(initial=0),
-            coarsest=self._domain.sizes[self._spent > 0.5].max(initial=0),
+            coarsest=np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(initial=0),
             dissipated=self.dissipated.sum(),
             extent=float(self._areas @ self._spent),
         )

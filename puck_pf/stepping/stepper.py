@@ -13,6 +13,7 @@ from puck_pf.stepping.progress import ONSET, Progress
 
 COARSE = 0.03  # of the cycles or the displacement at failure
 TORN = 0.9  # the φ from which a crack across the fibres is open
+PATIENCE = 200  # passes; the debris of a ply that has failed may never come to rest
 RUN = 8  # times ℓ: such a crack that grows this much in one increment has not stopped
 
 
@@ -86,17 +87,19 @@ class Stepper:
 
         They stop early at the stiffness `stop_below`, and if the caller `may_reject` the trial for a
         shorter one, also when a fibre crack starts to run. A laminate's last snap is long and
-        decides nothing, so there they also stop as soon as it `has_failed`.
+        decides nothing, so there they also stop as soon as it `has_failed`; in one ply, after a while.
         """
         solver = self.solver
         if self.progress.first_failure is None and not solver.has_open_latch(*CHANNELS):
             self._weakest = solver.weakest(math.copysign(1, load.level), load.reversal)
-        is_brief = solver.is_laminate and self.stops_at_failure
+        patient_until = solver.work.passes + (0 if solver.is_laminate else PATIENCE)
 
         def must_stop() -> bool:
             if solver.stiffness < stop_below or (may_reject and self._run() > RUN / 8):
                 return True
-            return is_brief and has_failed()
+            if not self.stops_at_failure or solver.work.passes < patient_until:
+                return False
+            return solver.stiffness <= self.failure_stiffness or has_failed()
 
         try:
             return solver.equilibrate(load, must_stop)

@@ -155,6 +155,16 @@ def test_in_fatigue_it_grows_at_a_rate_that_depends_on_the_load_and_not_on_h(tmp
     assert harder > 3 * coarse
 
 
+def test_in_fatigue_it_takes_the_energy_that_its_growth_releases(tmp_path):
+    force = 0.7 * STEADY_FORCE
+    simulation = puck_pf.Simulation(cut_ply(tmp_path, fatigue(force=force)))
+    start, end = (next(s for s in simulation if s.delaminated_area > area) for area in (8, 16))
+    spent = end.dissipated_energy_interface - start.dissipated_energy_interface
+    assert spent / (end.delaminated_area - start.delaminated_area) == pytest.approx(
+        0.7**2 * GC, rel=0.1
+    )
+
+
 def test_a_spectrum_of_one_level_is_that_level_s_fatigue(tmp_path):
     (tmp_path / "a.csv").write_text("level,R,cycles\n1,0.1,30\n1,0.1,70\n")
     spectrum = {"kind": "spectrum", "file": tmp_path / "a.csv", "scale": 400, "repeats": 10**6}
@@ -274,3 +284,15 @@ def test_a_wide_panel_fails_when_its_fibre_crack_runs_though_it_has_hardly_softe
     assert (found.failure, found.governing_mode) == ("load_drop", "fibre")
     assert found.stiffness_ratio > 0.99
     assert 454 < found.peak_stress < 1.08 * 454  # a coupon six holes wide, whose edges cost 3 %
+
+
+def test_a_delamination_that_leaves_the_fine_cells_is_told(tmp_path):
+    coupon = cut_ply(tmp_path, static(displacement=0.088))
+    assert not [words for words in summary(coupon).warnings if "fine cells" in words]
+    lines = coupon.specimen.file.read_text().splitlines()
+    for index, line in enumerate(lines[1 : lines.index("*Element,type=CPS4")], start=1):
+        label, x, y = line.split(",")
+        lines[index] = f"{label},{x},{float(y) + 3 * max(0, float(y) - 6) ** 2}"
+    coupon.specimen.file.write_text("\n".join(lines))
+    told = summary(coupon.with_changes({"step.displacement": 2.7})).warnings
+    assert any(words.startswith("A delamination has left the fine cells") for words in told)

@@ -1,7 +1,7 @@
 """When a specimen counts as failed, and by which mechanism."""
 
 import pytest
-from support import CARD, case, fatigue, kappa_at, kappa_rate, plain, static, summary
+from support import CARD, case, fatigue, kappa_at, kappa_rate, plain, small, static, summary
 
 import puck_pf
 from puck_pf.report.narrative import story
@@ -67,3 +67,19 @@ def test_fractional_counts_late_in_a_life_come_to_an_end(tmp_path, before):
     effort = 0.96 * 11.4 / CARD.R2t
     life = kappa_at(effort) / kappa_rate(effort, effort / 10, CARD.inter_fibre)
     assert found.cycles_to_failure - before == pytest.approx(life, rel=0.01)
+
+
+def test_passes_that_never_end_are_left_once_the_specimen_has_failed(monkeypatch):
+    from puck_pf.solver import paper_field, staggered
+
+    solve = paper_field.PaperField.solve
+
+    def restless(field):
+        moved = solve(field)
+        return 1.0 if field.phi.x.array.max() > 0.9 else moved
+
+    monkeypatch.setattr(staggered, "BROKEN", 0)
+    monkeypatch.setattr(paper_field.PaperField, "solve", restless)
+    found = summary(small("cnt", 90, width=4, height=4, notch=1.5))
+    assert (found.status, found.failure) == ("failed", "load_drop")
+    assert found.passes < 1000

@@ -94,6 +94,11 @@ def _static(results: Results) -> Findings:
     )
     if name == "CNT00":
         found.values["CNT90"]["Griffith's load, N"] = griffith_force(coupons["CNT90"].case)
+    if not along.case.model.reads_length:
+        found.paragraphs.append(
+            "The cohesive formulation holds to the card's toughness, so its notches are weaker."
+        )
+    elif name == "CNT00":
         found.paragraphs.append(
             "Both the paper and we break CNT90 well above Griffith's load, because the card's length "
             "scale is longer than the ply's process zone. That is unsafe."
