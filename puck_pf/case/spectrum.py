@@ -129,10 +129,9 @@ def _unit_notes(table: Table, step: SpectrumStep) -> list[str]:
     quantity = unit.quantity if unit else named[0] if named else step.control
     unscaled = step.scale == 1 and ("%" in name or (unit and unit != (step.control, 1)))
     if unscaled or quantity not in (step.control, "stress"):
-        read_as = "N" if step.control == "force" else "mm"
         return [
             f"The loads are headed '{name}', but with control = '{step.control}' and "
-            f"scale = {step.scale:g}, one unit of the file is {step.scale:g} {read_as}."
+            f"scale = {step.scale:g}, one unit of the file is {step.scale:g} {_UNITS[step.control]}."
         ]
     return []
 

@@ -31,6 +31,9 @@ def describe_setup(simulation: Simulation) -> list[str]:
     ]
     if section := simulation.gross_section:
         rows.append(("section", f"{section:.5g} mm², gross"))
+    for load in simulation.case.specimen.load or ():
+        x, y = load.vector
+        rows.append(("load", f"{load.kind} on {load.on}: ({x:g}, {y:g}) N for each N of force"))
     rows += _first_failures(simulation) + _steps(simulation)
     return [f"{heading:<{_INDENT}}{words}" for heading, words in rows]
 
@@ -79,7 +82,11 @@ def _first_failures(simulation: Simulation) -> list[tuple[str, str]]:
     for sign, name in senses.items():
         if failure := simulation.first_failure(sign):
             section = simulation.gross_section
-            stress = f", at {forces[sign] / section:.5g} MPa" if section else ""
+            stress = (
+                f", at {forces[sign] / section:.5g} MPa"
+                if section
+                else f", at {forces[sign]:.5g} N"
+            )
             rows.append(("fails first", f"{name}{stress}: {failure_in_words(failure)}"))
     return rows
 

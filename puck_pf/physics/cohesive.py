@@ -4,7 +4,7 @@ Puck's effort F drives φ directly, through Y = (F/χ)². ℓ is a numerical cho
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -201,17 +201,20 @@ class Cohesive(Formulation):
             found += self._coarseness(setting, _sizing_channel(setting.is_laminate))
         return found
 
-    def afterthoughts(self, setting: Setting, governing: str, crushed: bool) -> list[str]:
+    def afterthoughts(
+        self, setting: Setting, deciding: Sequence[str], crushed: Sequence[Material]
+    ) -> list[str]:
         found = []
-        if setting.is_notched and governing in CHANNELS:
-            found += self._coarseness(setting, governing)
-        if crushed and any(not card.fibre.Gc_compression for card in setting.materials):
-            found.append(
-                "Fibres broke in compression, but the card has no fibre.Gc_compression, so their "
-                "toughness in tension stood in. The real one is often half of that or less, and a "
-                "notched strength goes about as its root. Give it in the card."
-            )
-        return found
+        for channel in CHANNELS:
+            if setting.is_notched and channel in deciding:
+                found += self._coarseness(setting, channel)
+        return found + [
+            f"Fibres broke in compression, but the card {card.name} has no fibre.Gc_compression, so "
+            "their toughness in tension stood in. The real one is often half of that or less, and a "
+            "notched strength goes about as its root. Give it in the card."
+            for card in crushed
+            if not card.fibre.Gc_compression
+        ]
 
     def _coarseness(self, setting: Setting, channel: str) -> list[str]:
         """A crack is a cell too wide, and its ℓ may be too long for its process zone."""

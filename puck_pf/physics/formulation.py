@@ -1,7 +1,7 @@
 """What a formulation decides. Each has one file here, and one of the same name in `forms/`."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import ClassVar, NamedTuple
 
 from puck_pf.case import Material, Model
@@ -74,6 +74,8 @@ class Formulation(ABC):
     def doubts(self, setting: Setting) -> list[str]:
         """Warnings of where this formulation will be wrong on that part, with the cure."""
 
-    def afterthoughts(self, setting: Setting, governing: str, crushed: bool) -> list[str]:
-        """More of them, once the governing mode is known, and whether fibres were crushed."""
+    def afterthoughts(
+        self, setting: Setting, deciding: Sequence[str], crushed: Sequence[Material]
+    ) -> list[str]:
+        """More of them, once it is known which modes decided, and whose fibres were crushed."""
         return []

@@ -99,10 +99,9 @@ def _outcome(result: Result) -> str:
         is_pushed = (summary.displacement_at_peak or 0) < 0 and not result.case.specimen.file
         sense = " in compression" if is_pushed else ""
         gross = f" ({shown(summary.peak_stress)} MPa gross)" if summary.peak_stress else ""
-        stress = f" That is a gross stress of {shown(summary.peak_stress)} MPa."
         return (
             f"The specimen broke{sense}{where}{after}, at a peak of {shown(summary.peak_force)} N{gross} "
-            f"and {shown(summary.displacement_at_peak)} mm.{stress * step.is_in_stress}"
+            f"and {shown(summary.displacement_at_peak)} mm."
         )
     if not summary.cycles_to_failure:
         carried = abs(result.history["force"]).max()

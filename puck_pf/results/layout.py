@@ -89,7 +89,7 @@ def _supports_and_loads(grips: Grips) -> tuple[dict[str, Indices], Floats]:
             held = np.intersect1d(held, grips.fixed)
         nodes[f"held along {'xy'[axis]}"] = held
     groups = [
-        (f"pin, holding {' and '.join('xy'[a] for a in axes)}", pin.nodes)
+        (f"supporting pin ({', '.join('xy'[a] for a in axes)})", pin.nodes)
         for pin, axes in grips.pins
     ]
     for words, members in groups + [("rigid grip", bar.nodes) for bar in grips.bars]:

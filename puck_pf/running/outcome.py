@@ -18,6 +18,8 @@ from puck_pf.solver.channel import Channel, Reading
 if TYPE_CHECKING:
     from puck_pf.running.simulation import Simulation
 
+SOFTENED = 0.8  # of the stiffness: below it with whole fibres, the matrix has had a say
+SUDDEN = 0.7  # of the stiffness, left after one block of cycles
 _LEFT = "has left the fine cells"
 
 
@@ -27,7 +29,12 @@ def warnings(run: "Simulation") -> list[str]:
     found = run._stepper.progress.warnings
     if run._states:
         solver, mode = run._solver, _mode(run, run._states[-1])
-        found = found + solver.formulation.afterthoughts(solver.setup.setting, mode, run._crushed)
+        # Fibres may break last in a part whose matrix had long since given way.
+        whole = run._stepper.progress.whole_fibre_stiffness or solver.initial_stiffness
+        deciding = [mode, *["inter_fibre"] * (whole < SOFTENED * solver.initial_stiffness)]
+        found = found + solver.formulation.afterthoughts(
+            solver.setup.setting, deciding, run._crushed
+        )
     told = [*run.case.warnings(_idle_channels(run)), *run._notes, *found, *unused]
     return list(dict.fromkeys(told))
 
@@ -35,8 +42,11 @@ def warnings(run: "Simulation") -> list[str]:
 def watch(run: "Simulation", readings: dict[Channel, Reading]) -> None:
     """Note what an accepted state shows that a later one may not."""
     solver, progress = run._solver, run._stepper.progress
-    run._crushed = any(reading.crushed for reading in readings.values())
+    run._crushed = [
+        p.lamina.material for p in solver.plies if readings[p.channels["fibre"]].crushed
+    ]
     _note_events(run)
+    _note_sudden_softening(run)
     if progress.failure or any(_LEFT in words for words in progress.warnings):
         return  # the last snap decides nothing
     # A laminate's matrix may crack all over, which hardly bears on its strength.
@@ -55,6 +65,27 @@ def watch(run: "Simulation", readings: dict[Channel, Reading]) -> None:
                 "is unsafe. Refine the mesh along its path."
             )
             return
+
+
+def _note_sudden_softening(run: "Simulation") -> None:
+    """A laminate lives while it carries its load. But its user must hear of a jump in displacement."""
+    stepper, opening = run._stepper, "The stiffness fell at once"
+    progress, before = stepper.progress, run._states[-1] if run._states else None
+    if (
+        not before
+        or progress.failure
+        or progress.cycle == before.cycle
+        or stepper.failure_stiffness
+    ):
+        return
+    left = run._solver.stiffness / before.stiffness
+    if left < SUDDEN and not any(words.startswith(opening) for words in progress.warnings):
+        progress.warnings.append(
+            f"{opening} by {1 - left:.0%} at cycle {progress.cycle:,.0f}. The part still carries its "
+            "load, so that does not count as failure. Look at its damage: coarse or skewed cells can "
+            "hold a piece that has sheared out, and then the life ended there. The step's "
+            "failure_stiffness_ratio makes a loss of stiffness the end."
+        )
 
 
 def _note_events(run: "Simulation") -> None:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from puck_pf.case import Case
+from puck_pf.case import Case, Material
 from puck_pf.case.material import CHANNELS
 from puck_pf.case.spectrum import read_programme
 from puck_pf.case.stresses import in_force
@@ -73,7 +73,8 @@ class Simulation:
         self._states: list[State] = []
         self._seconds = 0.0
         self._resumed_from: float | None = None
-        self._ended = self._crushed = False
+        self._ended = False
+        self._crushed: list[Material] = []  # the cards whose fibres have broken in compression
         self._error: str | None = None
 
     def __iter__(self) -> Iterator[State]:

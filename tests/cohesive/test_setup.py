@@ -120,3 +120,19 @@ def test_a_crack_that_leaves_the_fine_cells_is_told(tmp_path):
             break
     assert is_told
     assert np.abs(stretched.points[simulation.fields()["phi_inter_fibre"] > 0.5, 1]).max() > 1.1
+
+
+def test_a_missing_toughness_is_told_only_of_the_card_whose_fibres_were_crushed():
+    plies = [{"angle": 0, "thickness": 1}, {"angle": 0, "thickness": 0.1, "card": "D155-UP2"}]
+    changes = {"specimen.angle": None, "specimen.ply": plies}
+    coupon = cohesive(case, "element", 0, static(displacement=-0.014), changes=changes)
+    found = summary(coupon)
+    assert found.max_phi_fibre > 0.01
+    assert "Gc_compression" not in " ".join(found.warnings)
+
+
+def test_a_laminate_whose_matrix_gave_way_is_told_of_its_mesh_though_fibres_broke_last():
+    coupon = cohesive(small, "oht", "[0/90_12]s", width=4, height=6, notch=1.5, h=0.5)
+    found = summary(coupon.with_changes({"model.delamination": False}))
+    assert found.governing_mode == "fibre"
+    assert "too coarse for the inter-fibre toughness" in " ".join(found.warnings)

@@ -83,3 +83,10 @@ def test_passes_that_never_end_are_left_once_the_specimen_has_failed(monkeypatch
     found = summary(small("cnt", 90, width=4, height=4, notch=1.5))
     assert (found.status, found.failure) == ("failed", "load_drop")
     assert found.passes < 1000
+
+
+def test_a_sudden_loss_of_stiffness_that_is_no_failure_is_told():
+    found = summary(cross_ply(fatigue(force=100)))
+    assert any(words.startswith("The stiffness fell at once") for words in found.warnings)
+    stated = summary(cross_ply(fatigue(force=100, failure_stiffness_ratio=0.5)))
+    assert not any("at once" in words for words in stated.warnings)
