@@ -23,6 +23,9 @@ from puck_pf.studies.validation.study import (
 CARBON, GLASS = figures("laminates"), figures("d155")
 WIDTH = 25.4  # of the carbon coupons; the reports' standards have it
 RUNOUT = 10**10
+LIFE_ENDS = (
+    0.95  # of the stiffness: by then a crack is running in from an edge, which takes long to follow
+)
 LIFE_TOLERANCE = 0.04  # these lives are compared in decades, and edges crack for very many blocks
 
 
@@ -73,6 +76,7 @@ def _glass(quick: bool, folder: Path) -> dict[str, Case]:
         steps = {f"{_name(each)}-{load_name(sign)}": ramp(sign) for sign in (1, -1)}
         for name, stress, R, _ in _levels(each):
             steps[name] = {"kind": "fatigue", "force": stress * section, "R": R, "cycles": RUNOUT}
+            steps[name]["failure_stiffness_ratio"] = LIFE_ENDS
         for name, step in steps.items():
             cases[name] = _coupon(GLASS["card"], each["layup"], ply, width, quick, step)
             if step["kind"] == "fatigue":
@@ -109,7 +113,8 @@ def _compare_glass(results: Mapping[str, Result], quick: bool) -> Findings:
     words = (
         f"D155 glass in polyester, from the {GLASS['source']}. The card is fitted to 0°, 90° and ±45° "
         "coupons, and to none of these. The aims are 15 % in strength, and 0.5 decades RMS in life. "
-        "A positive error is unsafe. Tests that ran out are left out."
+        "Our lives end at a loss of 5 % of the stiffness. A positive error is unsafe. "
+        "Tests that ran out are left out."
     )
     tables = [
         Table(("layup", "load", "test, MPa", "ours", "error"), strengths),
