@@ -64,7 +64,7 @@ class Interface(Channel):
         )
         self._mean = integral.to_scipy().multiply(((count > 0) / domain.areas)[:, None]).tocsr()
         self._spent, self.dissipated = np.zeros((2, len(domain.cells)))
-        self._accepted = self._assembled = self._spent
+        self._accepted = self._floor = self._assembled = self._spent
         self._present_springs = self.sound_springs = self._assemble()
 
     @property
@@ -87,11 +87,15 @@ class Interface(Channel):
         self.cells.set_unit_slip(np.sqrt(self._mean @ (x * x + y * y)))
 
     def solve(self) -> float | None:
-        before, self._spent = self._spent, self.cells.spent(self.cells.trial.history)
+        before = self._spent
+        self._spent = np.maximum(self.cells.spent(self.cells.trial.history), self._floor)
         return self._domain.max(np.abs(self._spent - before)) or None
 
     def shift(self, change: Floats) -> None:
-        self._spent = np.clip(self._spent + change, self._accepted, 1)
+        self._spent = np.clip(self._spent + change, self._floor, 1)
+
+    def ratchet(self) -> None:
+        self._floor = self._spent
 
     def accept(self) -> None:
         price = self.cells.chi**2 * self.contact.bond.Gc * self._areas
@@ -101,11 +105,11 @@ class Interface(Channel):
         trial = self.cells.trial
         self.cells.trial = trial._replace(history=np.maximum(trial.history, history))
         self.cells.accept()
-        self._accepted = self._spent
+        self._accepted = self._floor = self._spent
 
     def revert(self) -> None:
         self.cells.revert()
-        self._spent = self._accepted
+        self._spent = self._floor = self._accepted
 
     @property
     def damage(self) -> Floats:
@@ -139,5 +143,5 @@ class Interface(Channel):
 
     def restore(self, arrays: Arrays) -> None:
         self.cells.restore(arrays)
-        self._spent = self._accepted = arrays["spent"]
+        self._spent = self._floor = self._accepted = arrays["spent"]
         self.dissipated = arrays["dissipated"]

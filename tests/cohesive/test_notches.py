@@ -19,6 +19,7 @@ from support import (
 
 import puck_pf
 from puck_pf.meshes import coupons
+from puck_pf.meshes.gmsh_session import generate, gmsh_model
 from puck_pf.meshes.plane_mesh import PlaneMesh
 
 # Of an independent implementation, converged to 0.1 %.
@@ -65,17 +66,18 @@ def test_lives_are_those_of_an_independent_implementation_at_both_its_lengths(ki
     assert [life, life] == pytest.approx(lives, rel=0.25)
 
 
-def triangles(width, height, diameter, h):
-    """A hole in unstructured triangles."""
-    import gmsh
+def triangles(angle):
+    """The standard hole in unstructured triangles, which are fine in a wide band along the fibres."""
+    normal = np.cos(np.radians(angle)), np.sin(np.radians(angle))
 
-    from puck_pf.meshes.gmsh_session import generate, gmsh_model
+    def size(dim, tag, x, y, z, given):
+        return min(2, 0.15 + max(0, abs(np.dot((x, y), normal)) - 2.7) / 2)
 
-    with gmsh_model({"Mesh.MeshSizeMax": 1e22, "Mesh.MeshSizeExtendFromBoundary": 0}) as model:
-        plate = model.occ.addRectangle(-width / 2, -height / 2, 0, width, height)
-        model.occ.cut([(2, plate)], [(2, model.occ.addDisk(0, 0, 0, diameter / 2, diameter / 2))])
+    with gmsh_model({"Mesh.MeshSizeExtendFromBoundary": 0}) as model:
+        plate = model.occ.addRectangle(-10, -20, 0, 20, 40)
+        model.occ.cut([(2, plate)], [(2, model.occ.addDisk(0, 0, 0, 2, 2))])
         model.occ.synchronize()
-        gmsh.model.mesh.setSizeCallback(lambda d, t, x, y, z, c: h + max(0, abs(y) - width) / 3)
+        model.mesh.setSizeCallback(size)
         return generate(model)
 
 
@@ -90,11 +92,10 @@ def triangles(width, height, diameter, h):
     ],
 )
 def test_cracks_run_along_the_fibres(tmp_path, angle, mesh):
-    if mesh == "grid":
-        coupon = tiny("cnt", angle, height=16, h=0.1, graded=False)
-    else:
+    coupon = cohesive(case, "cnt", angle)
+    if mesh == "triangles":
         coupon = cohesive(
-            case, "mesh", angle, file=write_deck(tmp_path / "a.inp", triangles(6, 24, 2, 0.13))
+            case, "mesh", angle, file=write_deck(tmp_path / "a.inp", triangles(angle))
         )
     assert summary(coupon).crack_angle == pytest.approx(angle, abs=5)
 

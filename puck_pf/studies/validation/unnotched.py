@@ -1,6 +1,6 @@
 """Plain laminates against tests: carbon under one load, and glass in fatigue too."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -56,12 +56,14 @@ def _compare_carbon(results: Mapping[str, Result], quick: bool) -> Findings:
     return Findings(["IM7/8552 at 190 g/m². The aim is 12 % each."], [Table(header, rows)])
 
 
-def _levels(laminate: dict[str, Any]) -> Iterator[tuple[str, float, float, list[dict]]]:
-    """Each level at which a laminate was cycled: a case's name, the stress, R, and the tests."""
-    lives = laminate["lives"]
-    for stress, R in dict.fromkeys((test["stress"], test["R"]) for test in lives):
-        tests = [test for test in lives if (test["stress"], test["R"]) == (stress, R)]
-        yield f"{_name(laminate)}-at{stress:+g}", stress, R, tests
+def _failures(laminate: dict[str, Any], sign: int) -> list[dict[str, Any]]:
+    return [test for test in laminate["lives"] if test["stress"] * sign > 0 and not test["runout"]]
+
+
+def _ends(laminate: dict[str, Any], sign: int) -> dict[str, dict[str, Any]]:
+    """The tests at the least and the greatest stress, by a case's name. Lives between are interpolated."""
+    tests = sorted(_failures(laminate, sign), key=lambda test: abs(test["stress"]))
+    return {f"{_name(laminate)}-at{test['stress']:+g}": test for test in tests[:1] + tests[-1:]}
 
 
 def _name(laminate: dict[str, Any]) -> str:
@@ -74,9 +76,9 @@ def _glass(quick: bool, folder: Path) -> dict[str, Case]:
         ply, width = each["ply_thickness"], each["width"]
         section = width * ply * sum(count for _, count in parse_layup(each["layup"]))
         steps = {f"{_name(each)}-{load_name(sign)}": ramp(sign) for sign in (1, -1)}
-        for name, stress, R, _ in _levels(each):
-            steps[name] = {"kind": "fatigue", "force": stress * section, "R": R, "cycles": RUNOUT}
-            steps[name]["failure_stiffness_ratio"] = LIFE_ENDS
+        for name, test in (_ends(each, 1) | _ends(each, -1)).items():
+            steps[name] = {"kind": "fatigue", "force": test["stress"] * section, "R": test["R"]}
+            steps[name] |= {"cycles": RUNOUT, "failure_stiffness_ratio": LIFE_ENDS}
         for name, step in steps.items():
             cases[name] = _coupon(GLASS["card"], each["layup"], ply, width, quick, step)
             if step["kind"] == "fatigue":
@@ -95,25 +97,24 @@ def _compare_glass(results: Mapping[str, Result], quick: bool) -> Findings:
             strengths.append(
                 (each["layup"], load, round(tested), round(ours), percent(ours, tested))
             )
-            pairs = [
-                (test["cycles"], max(1, results[name].summary.cycles or 0))
-                for name, stress, _, tests in _levels(each)
-                for test in tests
-                if stress * sign > 0 and not test["runout"]
-            ]
-            if pairs:
-                errors = np.log10([predicted / cycles for cycles, predicted in pairs])
+            if ends := _ends(each, sign):
+                stresses = np.log10([abs(test["stress"]) for test in ends.values()])
+                computed = np.log10([max(1, results[name].summary.cycles or 0) for name in ends])
+                at, cycles = np.abs([(t["stress"], t["cycles"]) for t in _failures(each, sign)]).T
+                predicted = 10 ** np.interp(np.log10(at), stresses, computed)
+                errors = np.log10(predicted / cycles)
                 rms, mean = np.sqrt(np.mean(errors**2)), errors.mean()
-                lives.append((each["layup"], load, len(pairs), f"{rms:.2f}", f"{mean:+.2f}"))
+                lives.append((each["layup"], load, len(errors), f"{rms:.2f}", f"{mean:+.2f}"))
                 label = f"{each['layup']} in {load}"
-                ax.loglog(*zip(*pairs, strict=True), marker, color=f"C{colour}", label=label)
+                ax.loglog(cycles, predicted, marker, color=f"C{colour}", label=label)
     ax.axline((1e3, 1e3), (1e6, 1e6), color="0.4", linewidth=1)
     ax.set(xlabel="tested life, cycles", ylabel="predicted life, cycles")
     ax.legend()
     words = (
         f"D155 glass in polyester, from the {GLASS['source']}. The card is fitted to 0°, 90° and ±45° "
         "coupons, and to none of these. The aims are 15 % in strength, and 0.5 decades RMS in life. "
-        "Our lives end at a loss of 5 % of the stiffness. A positive error is unsafe. "
+        "Our lives end at a loss of 5 % of the stiffness, and are interpolated between the least and "
+        "the greatest tested stress. A positive error is unsafe. "
         "Tests that ran out are left out."
     )
     tables = [
