@@ -133,19 +133,18 @@ LARGE = {"width": 50, "notch": 20}
 
 
 @pytest.mark.slow
-def test_a_large_specimen_breaks_at_griffith_s_load(record_property):
+def test_a_large_specimen_breaks_at_griffith_s_load():
     """The compliances are of sound meshes: the paper's formulation seeds no crack."""
     sound = (case("ct", 90, h=0.25, width=50, notch=notch) for notch in (19, 21))
     short, long = (1 / puck_pf.Simulation(each).initial_stiffness for each in sound)
     griffith = np.sqrt(2 * CARD.inter_fibre.Gc / ((long - short) / 2))
     ramp = static(displacement=2, stop_at_first_drop=True)
     peak = puck_pf.run(cohesive(case, "ct", 90, ramp, **LARGE)).summary.peak_force
-    record_property("forces", (peak, griffith))
     assert peak == pytest.approx(griffith, rel=0.1)
 
 
 @pytest.mark.slow
-def test_paris_s_exponent_is_that_of_a_slit_and_of_half_the_cell_size(record_property):
+def test_paris_s_exponent_is_that_of_a_slit_and_of_half_the_cell_size():
     """The slit is wide, so that the far stress stays under the threshold of fatigue."""
 
     def exponent(kind, force, ratio, **keys):
@@ -154,5 +153,4 @@ def test_paris_s_exponent_is_that_of_a_slit_and_of_half_the_cell_size(record_pro
 
     coarse, fine = (exponent("ct", 25, 0.4, h=h, **LARGE) for h in (0.28, 0.14))
     slit = exponent("cnt", 380, 0.8, h=0.28, width=100, height=100, notch=24)
-    record_property("exponents", (coarse, fine, slit))
     assert [fine, slit] == pytest.approx([coarse] * 2, rel=0.15)
