@@ -12,7 +12,7 @@ from puck_pf.meshes.boundary import Boundary
 from puck_pf.meshes.defects import refuse_overlaps
 from puck_pf.meshes.plane_mesh import MeshError, PlaneMesh
 from puck_pf.part.deck import with_deck_plies
-from puck_pf.part.doubts import coarse_interfaces, doubts, setting_of
+from puck_pf.part.doubts import coarse_interfaces, doubts, setting_of, unstopped_cracks
 from puck_pf.part.grips import Grips, find_grips
 from puck_pf.part.loads import find_loads
 from puck_pf.part.meshing import coupon_size, delamination_zone, make_mesh
@@ -91,5 +91,7 @@ def build_part(case: Case) -> Part:
     found = [*mesh.notes, *doubts(case.specimen, boundary, grips, h), *formulation.doubts(setting)]
     if stack.contacts and case.specimen.kind != "element" and (zone := delamination_zone(case)):
         found += coarse_interfaces(h, zone)
+    if stack.is_laminate and case.model.in_situ:
+        found += unstopped_cracks(case.specimen)
     setup = Setup(stack, grips, h, float(mesh.extent[1 - grips.axis]), setting)
     return Part(mesh, setup, tuple(dict.fromkeys(found)))

@@ -74,6 +74,18 @@ def coarse_interfaces(element_size: float, zone: float) -> list[str]:
     ]
 
 
+def unstopped_cracks(specimen: Specimen) -> list[str]:
+    """A warning, if a laminate that has in-situ strengths has no fibres near its load."""
+    is_plain = specimen.has_grips and len(specimen.angles) == len(specimen.plies)
+    if not is_plain or min(map(abs, specimen.angles)) <= 50:
+        return []
+    return [
+        "No fibres lie within 50° of the load, so all plies crack together, and none stops the cracks "
+        "of another. In-situ strengths then overrate it in tension, by up to 41 % in tests. Set "
+        "model.in_situ = false."
+    ]
+
+
 def _sharp_notches(boundary: Boundary, grips: Grips, length: float) -> Indices:
     """Sharp corners, and the crack tips of a half model, where a held edge ends in mid-side."""
     held = [boundary.ends_of(nodes) for nodes in grips.held]

@@ -54,3 +54,14 @@ def test_a_result_whose_layup_release_1_0_misread_opens_as_it_was_computed(tmp_p
     meant = result.case.with_changes({"specimen.layup": "[2x45/-28]s"})
     with pytest.raises(puck_pf.InputError, match=r"cannot resume: specimen\.layup"):
         puck_pf.run(meant, folder, resume=True)
+
+
+def test_a_cohesive_laminate_of_format_2_opens_and_goes_on(tmp_path):
+    folder = shutil.copytree(DATA / "format-2", tmp_path / "run")
+    before = puck_pf.load(folder)
+    assert (before.summary.format, before.summary.cycles) == (2, 300)
+    assert before.field("effort_interface", "0|90").max() > 0
+    after = puck_pf.run(before.case.with_changes({"step.cycles": 2000}), folder, resume=True)
+    # What release 2.0 found for the same case, in one go.
+    assert after.summary.max_phi_inter_fibre == pytest.approx(0.48857, rel=0.02)
+    assert list(after.history[: len(before.history)]) == list(before.history)
