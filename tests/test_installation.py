@@ -63,6 +63,7 @@ def test_the_wheel_holds_everything_and_runs_outside_the_checkout(tmp_path):
 @pytest.mark.parametrize(
     "command", [["run", "a.toml"], ["check", "a.toml"], ["paper", "D1", "-o", "out"]]
 )
+@pytest.mark.slow
 def test_what_is_missing_gets_one_message(tmp_path, module, error, advice, command):
     (tmp_path / f"{module}.py").write_text(f"raise {error}")
     write(plain(90), tmp_path / "a.toml")

@@ -9,6 +9,8 @@ import psutil
 import pytest
 from support import BIN, cli, command, plain, stored, write
 
+pytestmark = pytest.mark.slow  # each test starts processes
+
 PMIX = {"PMIX_NAMESPACE": "job.1", "PMIX_RANK": "1"}
 OPEN_MPI_5 = PMIX | {"PRTE_LAUNCHED": "1", "PMIX_VERSION": "5.0.11"}
 SECOND_TASK = {"SLURM_STEP_NUM_TASKS": "2", "SLURM_PROCID": "1"}

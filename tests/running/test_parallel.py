@@ -35,6 +35,7 @@ def own_mesh(folder):
     ],
     ids=["life", "residual", "literal", "clamped", "iterative", "laminate on a mesh", "idle ranks"],
 )
+@pytest.mark.slow
 def test_many_ranks_give_one_rank_s_answer(tmp_path, ranks, build):
     coupon = build(tmp_path)
     done = cli("run", write(coupon, tmp_path / "a.toml"), "-o", tmp_path / "out", ranks=ranks)

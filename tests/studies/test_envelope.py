@@ -23,6 +23,7 @@ def ply_efforts(angles, stress):
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.slow
 def test_a_plain_ply_s_envelope_is_puck_s(tmp_path, ranks):
     path, out = write(cohesive(case, "element", 30), tmp_path / "a.toml"), tmp_path / "out"
     options = ("--plane", "x,xy", "--directions", 8, "--set", "specimen.angle=0", "-j", 1)

@@ -10,6 +10,7 @@ from puck_pf.studies.sn import Point, inversions
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.slow
 def test_a_plain_coupon_s_curve_is_its_closed_form(tmp_path, ranks):
     path = write(plain(90, fatigue(10**6, force=1.0)), tmp_path / "a.toml")
     (tmp_path / "t.csv").write_text("stress,R,cycles\n40,0.1,5000\n")
