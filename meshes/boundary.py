@@ -114,6 +114,15 @@ class Boundary:
         sharp = np.union1d(where[total > SHARP], np.flatnonzero(alone | (turns > SHARP)))
         return self.edges[sharp[np.argsort(-turns[sharp], kind="stable")], 1]
 
+    def edges_on(self, nodes: Indices) -> Indices:
+        """The edges that have both ends among `nodes`."""
+        return np.flatnonzero(np.isin(self.edges, nodes).all(axis=1))
+
+    def node_lengths(self, edges: Indices | slice = slice(None)) -> Floats:
+        """For each node of the mesh, its share of the length of these edges, or of all."""
+        halves = np.repeat(self.lengths[edges] / 2, 2)
+        return np.bincount(self.edges[edges].ravel(), halves, len(self.mesh.points))
+
     def ends_of(self, nodes: Indices) -> Indices:
         """Where a run of edges on `nodes` stops in mid-side. Held, that is a crack's tip."""
         on = np.isin(self.edges, nodes).all(axis=1)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from puck_pf.case.counting import MOST_KINDS, classified, count_cycles
-from puck_pf.case.steps import MOST_CYCLES, SpectrumStep, Step, other_extreme
+from puck_pf.case.steps import LOAD_UNITS, MOST_CYCLES, SpectrumStep, Step, other_extreme
 from puck_pf.errors import InputError
 from puck_pf.files.headers import words_of
 from puck_pf.files.history import TIME_COLUMN, find_history
@@ -46,7 +46,6 @@ _BLOCK_FORMS = (  # the pairs of columns that fix a cycle
     {"amplitude": _name("amplitude|amp"), "mean": _name("mean")},
     {"range": _name("range"), "mean": _name("mean")},
 )
-_UNITS = {"force": "N", "displacement": "mm", "stress": "MPa"}
 _SHOWN = 6  # values, of a file's first
 
 
@@ -66,6 +65,11 @@ class Programme:
     notes: tuple[str, ...] = ()
     source: tuple[str, str] = ("", "")
 
+    @property
+    def extremes(self) -> NDArray[np.float64]:
+        """Both ends of every row's cycle."""
+        return np.concatenate([self.level, self.r * self.level])
+
     def fingerprint(self) -> str:
         return hashlib.sha256(np.array([self.level, self.r, self.count]).tobytes()).hexdigest()
 
@@ -81,7 +85,7 @@ def describe(step: SpectrumStep) -> list[str]:
         f"{step.file.name}: {where}",
         f"first values: {first}",
         f"cycles: {cycles:,.15g}{repeated}",
-        f"largest load: {largest:.6g} {_UNITS[step.control]}",
+        f"largest load: {largest:.6g} {LOAD_UNITS[step.control]}",
     ]
 
 
@@ -131,7 +135,7 @@ def _unit_notes(table: Table, step: SpectrumStep) -> list[str]:
     if unscaled or quantity not in (step.control, "stress"):
         return [
             f"The loads are headed '{name}', but with control = '{step.control}' and "
-            f"scale = {step.scale:g}, one unit of the file is {step.scale:g} {_UNITS[step.control]}."
+            f"scale = {step.scale:g}, one unit of the file is {step.scale:g} {LOAD_UNITS[step.control]}."
         ]
     return []
 

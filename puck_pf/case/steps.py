@@ -17,6 +17,7 @@ from pydantic import (
 from puck_pf.case.section import File, Section, one_of, suggest
 
 Control = Literal["force", "displacement"]
+LOAD_UNITS = {"force": "N", "displacement": "mm", "stress": "MPa"}
 MOST_CYCLES = 10**15  # whole numbers of cycles are still exact as floats
 
 

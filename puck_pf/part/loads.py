@@ -100,11 +100,10 @@ def find_loads(case: Case, boundary: Boundary, thickness: Floats) -> Grips:
 
 def _along_edges(boundary: Boundary, nodes: Indices, thickness: Floats) -> tuple[Floats, float]:
     """Each node's share of an even load on the edges between them, and those edges' area."""
-    edges = np.flatnonzero(np.isin(boundary.edges, nodes).all(axis=1))
+    edges = boundary.edges_on(nodes)
     if not len(edges):
         return np.full(len(nodes), 1 / len(nodes)), 0.0
-    lengths, ends = boundary.lengths[edges], boundary.edges[edges].ravel()
-    shares = np.bincount(ends, np.repeat(lengths / 2, 2), len(boundary.mesh.points))[nodes]
+    lengths, shares = boundary.lengths[edges], boundary.node_lengths(edges)[nodes]
     return shares / lengths.sum(), float(lengths @ thickness[boundary.cells[edges]])
 
 
@@ -120,7 +119,7 @@ def _bearing(case: Case) -> float:
     extremes: list[float] = []
     for step in case.steps:
         if programme := read_programme(step):
-            extremes += [*programme.level, *(programme.r * programme.level)]
+            extremes += programme.extremes.tolist()
         elif step.kind == "static":
             extremes.append(step.level)
     if min(extremes) < 0 < max(extremes):

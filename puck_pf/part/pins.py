@@ -27,8 +27,8 @@ class Pin(NamedTuple):
     @classmethod
     def on(cls, boundary: Boundary, nodes: Indices, key: str) -> "Pin":
         """The pin whose hole these nodes lie on. `key` names them in an error."""
-        edges = np.flatnonzero(np.isin(boundary.edges, nodes).all(axis=1))
-        nodes, ends = np.unique(boundary.edges[edges], return_inverse=True)
+        edges = boundary.edges_on(nodes)
+        nodes = np.unique(boundary.edges[edges])
         points = boundary.mesh.points[nodes]
         if len(nodes) >= 5:
             middle = points.mean(axis=0)
@@ -38,7 +38,7 @@ class Pin(NamedTuple):
             starts = boundary.mesh.points[boundary.edges[edges, 0]] - centre
             turn = -cross(starts, boundary.vectors[edges]).sum() / radii.mean() ** 2
             if np.ptp(radii) <= 0.05 * radii.mean() and turn > 0.9 * np.pi:
-                lengths = np.bincount(ends.ravel(), np.repeat(boundary.lengths[edges] / 2, 2))
+                lengths = boundary.node_lengths(edges)[nodes]
                 normals = (points - centre) / radii[:, None]
                 return cls(nodes, normals, lengths, len(edges) == len(nodes))
         raise InputError(
@@ -48,7 +48,7 @@ class Pin(NamedTuple):
 
     def pressing(self, force: Floats) -> Floats:
         """The nodal forces, with that resultant, of a pin that presses on one half of the hole."""
-        return self._radial(force, np.maximum(self.normals @ force, 0) > 0)
+        return self._radial(force, self.normals @ force > 0)
 
     def bonded(self, force: Floats) -> Floats:
         """Likewise, of a pin that also pulls at the other half."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from puck_pf.case import Step
 from puck_pf.case.plies import angle_name
+from puck_pf.case.steps import LOAD_UNITS
 from puck_pf.report.narrative import MECHANISMS
 from puck_pf.results.result import Result
 from puck_pf.results.wording import load_in_words, shown
@@ -24,7 +25,6 @@ LIMITS = {
     "convergent": f"The convergent formulation is for exploring the paper. {_PAPER}",
     "literal": f"The literal formulation is the paper's as printed, and depends on the mesh. {_PAPER}",
 }
-_UNITS = {"force": "N", "displacement": "mm", "stress": "MPa"}
 
 
 def answers(result: Result) -> list[tuple[str, str, str]]:
@@ -82,7 +82,7 @@ def _level(result: Result, step: Step) -> str:
     if step.kind == "spectrum":
         largest = abs(result.history["force"][result.history["step"] == result.summary.last_step])
         return f"up to {load_in_words(result, float(largest.max(initial=0)))} of {step.file.name}"
-    words = f"{shown(step.level)} {_UNITS['stress' if step.is_in_stress else step.control]}"
+    words = f"{shown(step.level)} {LOAD_UNITS['stress' if step.is_in_stress else step.control]}"
     if step.force and result.gross_section:
         words = f"{load_in_words(result, step.force)} ({words})"
     elif step.displacement and step.kind == "fatigue":

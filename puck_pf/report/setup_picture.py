@@ -99,7 +99,7 @@ def _draw_loads(ax: Axes, mesh: PlaneMesh, layout: Layout) -> None:
     else:
         # A nodal force grows with its cell, so divide by the edge that it stands for.
         edges = Boundary(mesh)
-        shares = np.bincount(edges.edges.ravel(), np.repeat(edges.lengths / 2, 2), len(mesh.points))
+        shares = edges.node_lengths()
         arrows = arrows / np.where(shares[loaded], shares[loaded], size / 20)[:, None]
         every = slice(None, None, 1 + len(arrows) // _MOST_ARROWS)
         tails, arrows = tails[every], arrows[every]

@@ -172,7 +172,7 @@ class Simulation:
             for step, programme in zip(self._steps, self._programmes, strict=True):
                 loads = np.array([step.level if step.kind == "static" else 0.0])
                 if programme:
-                    loads = np.concatenate([programme.level, programme.r * programme.level])
+                    loads = programme.extremes
                 scale = 1.0 if step.control == "displacement" else self._solver.stiffness
                 extremes = [load for load in (loads.min(), loads.max()) if load]
                 limits = [self._solver.latch_limit(np.sign(e), 0.0, *CHANNELS) for e in extremes]
