@@ -3,12 +3,14 @@
 A regular grid gives a crack the same band wherever it runs, and is the same on both sides of a notch.
 """
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from puck_pf.meshes.gmsh_session import generate, gmsh_model
+from puck_pf.meshes.half_turn import with_image
 from puck_pf.meshes.plane_mesh import Floats, PlaneMesh
 
 from .coupons import QUADRILATERALS
@@ -20,6 +22,7 @@ _OPTIONS = QUADRILATERALS | {
     "Mesh.RecombinationAlgorithm": 0,  # the best pairs first, which are the grid's squares
     "Mesh.Smoothing": 3,
 }
+_HALF_TURN = np.diag([-1.0, -1, 1, 1]).ravel()  # as gmsh's affine matrix
 
 
 class Zone(NamedTuple):
@@ -74,6 +77,11 @@ class Plate(NamedTuple):
     holes: Sequence[tuple[complex, float]] = ()
     slit: tuple[float, float] | None = None
 
+    @property
+    def has_mouth(self) -> bool:
+        """Whether its slit is open to the left edge."""
+        return self.slit is not None and self.slit[0] == self.low.real
+
     def clearance(self, point: complex) -> float:
         """From the nearest edge or rim; negative outside the material."""
         gaps = point - self.low, self.high - point
@@ -88,44 +96,84 @@ def graded_grid(
 
     The grid may `turn` by so many degrees. With None there is none, and the cells are unstructured.
     """
+    pairing = {"Mesh.RecombinationAlgorithm": 1} if turn is None else {}  # leaves no triangle
+    nodes = [] if turn is None else _grid(zones, h, np.exp(1j * np.radians(turn)))
+    inside = [node for node in nodes if plate.clearance(node) > CLEARANCE * h]
+    with gmsh_model(_OPTIONS | pairing) as model:
+        geo = model.geo
+        low, high = plate.low, plate.high
+        corners = [low, complex(high.real, low.imag), high, complex(low.real, high.imag)]
+        ends = _add(geo, [*corners, complex(low.real)] if plate.has_mouth else corners)
+        loops = [geo.addCurveLoop(_lines(geo, [*ends, ends[0]]))]
+        for centre, radius in plate.holes:
+            middle, *ends = _add(geo, [centre, *(centre + radius * 1j ** np.arange(4))])
+            edges = [geo.addCircleArc(ends[i - 1], middle, ends[i]) for i in range(4)]
+            loops.append(geo.addCurveLoop(edges))
+        _fill(model, loops, inside, _sizes(plate, h, zones, has_grid=turn is not None))
+        return _slit(generate(model), plate, h)
+
+
+def turned_grid(plate: Plate, h: float, zones: Sequence[Zone]) -> PlaneMesh:
+    """Like `graded_grid`, but gmsh meshes only the right half, and the left one is its image.
+
+    The plate and the zones must be the same when turned by 180°, with one hole at most.
+    """
+    inside = [node for node in _grid(zones, h, 1) if plate.clearance(node) > CLEARANCE * h]
+    radius, high = plate.holes[0][1] if plate.holes else 0.0, plate.high
+    heights = sorted({radius, high.imag, *(n.imag for n in inside if n.real == 0 and n.imag > 0)})
+    with gmsh_model(_OPTIONS) as model:
+        geo = model.geo
+        above = _add(geo, [1j * y for y in heights])
+        below = _add(geo, [-1j * y for y in heights if y])
+        notch = []
+        if radius:
+            centre, flank = _add(geo, [0j, complex(radius)])
+            arcs = pairwise([above[0], flank, below[0]])
+            notch = [geo.addCircleArc(start, centre, end) for start, end in arcs]
+        else:
+            below.insert(0, above[0])
+        upper, lower = _lines(geo, above), _lines(geo, below)
+        sides = _lines(geo, [below[-1], *_add(geo, [high.conjugate(), high]), above[-1]])
+        for line, length in zip(upper, np.diff(heights), strict=True):
+            if length < 1.01 * h:  # an edge of the grid
+                geo.mesh.setTransfiniteCurve(line, 2)
+        loop = geo.addCurveLoop([*(-line for line in reversed(upper)), *notch, *lower, *sides])
+        right = [node for node in inside if node.real > 0]
+        _fill(model, [loop], right, _sizes(plate, h, zones, has_grid=True))
+        model.mesh.setPeriodic(1, lower, upper, _HALF_TURN)
+        return _slit(with_image(generate(model)), plate, h)
+
+
+def _add(geo: Any, points: Sequence[complex]) -> list[int]:
+    return [geo.addPoint(point.real, point.imag, 0) for point in points]
+
+
+def _lines(geo: Any, points: Sequence[int]) -> list[int]:
+    return [geo.addLine(start, end) for start, end in pairwise(points)]
+
+
+def _fill(model: Any, loops: list[int], nodes: Sequence[complex], size: Callable) -> None:
+    """Add the surface within these loops, with the grid's `nodes` in it."""
+    surface, grid = model.geo.addPlaneSurface(loops), _add(model.geo, nodes)
+    model.geo.synchronize()
+    model.mesh.embed(0, grid, 2, surface)
+    model.mesh.setSizeCallback(size)
+
+
+def _sizes(plate: Plate, h: float, zones: Sequence[Zone], *, has_grid: bool) -> Callable:
+    """gmsh's callback for the size of a cell at any place."""
     span = plate.high - plate.low
     coarsest = max(1.25 * h, min(span.real, span.imag) / 8)
 
     def size(dim: int, tag: int, x: float, y: float, z: float, lc: float) -> float:
         point = complex(x, y)
         # In the grid itself, gmsh must find no triangle too large.
-        finest = h * (1.25 if dim == 2 and turn is not None else 1)
+        finest = h * (1.25 if dim == 2 and has_grid else 1)
         near = (max(finest, h * z.coarseness) + GROWTH * max(0, z.distance(point)) for z in zones)
         rims = (r / 2.5 + GROWTH * max(0, abs(point - c) - r) for c, r in plate.holes)
         return min(*near, coarsest, *rims)
 
-    pairing = {"Mesh.RecombinationAlgorithm": 1} if turn is None else {}  # leaves no triangle
-    with gmsh_model(_OPTIONS | pairing) as model:
-        geo = model.geo
-
-        def add(points: Sequence[complex]) -> list[int]:
-            return [geo.addPoint(point.real, point.imag, 0) for point in points]
-
-        low, high = plate.low, plate.high
-        corners = [low, complex(high.real, low.imag), high, complex(low.real, high.imag)]
-        has_mouth = plate.slit and plate.slit[0] == low.real
-        ends = add([*corners, complex(low.real)] if has_mouth else corners)
-        sides = [geo.addLine(a, b) for a, b in zip(ends, np.roll(ends, -1), strict=True)]
-        loops = [geo.addCurveLoop(sides)]
-        nodes = [] if turn is None else _grid(zones, h, np.exp(1j * np.radians(turn)))
-        inside = [node for node in nodes if plate.clearance(node) > CLEARANCE * h]
-        for centre, radius in plate.holes:
-            middle, *ends = add([centre, *(centre + radius * 1j ** np.arange(4))])
-            edges = [geo.addCircleArc(ends[i - 1], middle, ends[i]) for i in range(4)]
-            loops.append(geo.addCurveLoop(edges))
-        surface, grid = geo.addPlaneSurface(loops), add(inside)
-        geo.synchronize()
-        model.mesh.embed(0, grid, 2, surface)
-        model.mesh.setSizeCallback(size)
-        mesh = generate(model)
-    if not plate.slit:
-        return mesh
-    return _slit(mesh, plate.slit[0] - h * bool(has_mouth), plate.slit[1], 1e-6 * h)
+    return size
 
 
 def _grid(zones: Sequence[Zone], h: float, axis: complex) -> list[complex]:
@@ -134,9 +182,13 @@ def _grid(zones: Sequence[Zone], h: float, axis: complex) -> list[complex]:
     return [h * axis * complex(*node) for node in sorted(set().union(*(z.grid(h) for z in turned)))]
 
 
-def _slit(mesh: PlaneMesh, left: float, right: float, tolerance: float) -> PlaneMesh:
-    """Give the cells below the slit nodes of their own."""
-    x, y = mesh.points.T
+def _slit(mesh: PlaneMesh, plate: Plate, h: float) -> PlaneMesh:
+    """Give the cells below the plate's slit nodes of their own."""
+    if not plate.slit:
+        return mesh
+    (left, right), (x, y), tolerance = plate.slit, mesh.points.T, 1e-6 * h
+    if plate.has_mouth:
+        left -= h
     on_faces = (np.abs(y) < tolerance) & (x > left + tolerance) & (x < right - tolerance)
     twin = np.arange(len(x))
     twin[on_faces] = len(x) + np.arange(on_faces.sum())

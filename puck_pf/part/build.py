@@ -10,12 +10,14 @@ from puck_pf.case import Case
 from puck_pf.errors import InputError
 from puck_pf.meshes.boundary import Boundary
 from puck_pf.meshes.defects import refuse_overlaps
+from puck_pf.meshes.half_turn import HalfTurn, half_turn_of
 from puck_pf.meshes.plane_mesh import Floats, MeshError, PlaneMesh
 from puck_pf.notices import Notice, distinct
 from puck_pf.part.boundary_conditions import BoundaryConditions
 from puck_pf.part.checks import check_mesh, coarse_interfaces, features_of
 from puck_pf.part.cooling import free_conditions
 from puck_pf.part.deck import with_deck_plies
+from puck_pf.part.halving import free_half, has_alike_halves, may_halve
 from puck_pf.part.loads import conditions_on
 from puck_pf.part.meshing import coupon_size, delamination_zone, make_mesh
 from puck_pf.part.refinement import Refinement, refine
@@ -38,6 +40,7 @@ class PartDefinition(NamedTuple):
         refinement: How the mesh was made, if `specimen.refine` made it.
         reversed_conditions: Those under a negative load, if its pins are loaded both ways.
         free_conditions: Those while it cools, if its plies have strains of their own.
+        half_turn: How its mesh falls on itself, if only one half is solved.
     """
 
     stack: Stack
@@ -49,6 +52,7 @@ class PartDefinition(NamedTuple):
     refinement: Refinement | None
     reversed_conditions: BoundaryConditions | None = None
     free_conditions: BoundaryConditions | None = None
+    half_turn: HalfTurn | None = None
 
     def takes(self, sign: float) -> bool:
         """Whether its pins, if it has any, are laid out for a load of this sign."""
@@ -63,12 +67,14 @@ class Kept(NamedTuple):
         coupon_mesh: The mesh of a built-in coupon. Another release, or another gmsh, may make another.
         fibres_at_centre: As in `Lamina`. Another rule would change the stiffness of the stored state.
         refined: Like `coupon_mesh`, the mesh that `specimen.refine` made.
+        is_halved: Whether one half was solved. None for the releases whose coupons had unlike halves.
     """
 
     grouping: Grouping | None
     coupon_mesh: PlaneMesh | None = None
     fibres_at_centre: bool = True
     refined: tuple[PlaneMesh, Refinement] | None = None
+    is_halved: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -106,8 +112,10 @@ class Part:
 def build_part(case: Case, kept: Kept | None = None) -> Part:
     """Make the case's mesh, and lay its plies and grips on it, on one process."""
     formulation, meshed = formulation_of(case.model), case.as_meshed
+    is_halved = kept.is_halved if kept else may_halve(case)
+    turned = is_halved is not None and has_alike_halves(case, formulation)
     try:
-        mesh = make_mesh(meshed, formulation, kept.coupon_mesh if kept else None)
+        mesh = make_mesh(meshed, formulation, kept.coupon_mesh if kept else None, turned=turned)
         boundary = Boundary(mesh := with_deck_plies(mesh, case))
         if case.specimen.file:
             refuse_overlaps(boundary)
@@ -135,8 +143,11 @@ def build_part(case: Case, kept: Kept | None = None) -> Part:
     width = float(mesh.extent[1 - grips.axis])
     has_cure = any(lamina.free_strain.any() for lamina in stack.laminae)
     free = free_conditions(mesh, case.specimen, grips) if has_cure else None
+    turn = half_turn_of(mesh) if turned and is_halved else None
+    if free and turn:
+        free = free_half(free, grips, mesh, turn)
     definition = PartDefinition(
-        stack, grips, h, width, features, needed, refinement, next(iter(reverse), None), free
+        stack, grips, h, width, features, needed, refinement, next(iter(reverse), None), free, turn
     )
     return Part(mesh, definition, tuple(distinct(found)))
 

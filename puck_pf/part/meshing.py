@@ -10,7 +10,7 @@ from puck_pf.errors import InputError, InstallationError
 from puck_pf.files.text import check_file, read_text
 from puck_pf.meshes.boundary import Boundary
 from puck_pf.meshes.generate import coupons, grading
-from puck_pf.meshes.generate.graded_grid import Zone, graded_grid
+from puck_pf.meshes.generate.graded_grid import Zone, graded_grid, turned_grid
 from puck_pf.meshes.plane_mesh import PlaneMesh
 from puck_pf.meshes.read.files import read_mesh
 from puck_pf.part import zones
@@ -60,8 +60,13 @@ def delamination_zone(case: Case) -> float | None:
     return process_zone(blocks) if case.model.delamination and len(blocks) > 1 else None
 
 
-def make_mesh(case: Case, formulation: Formulation, stored: PlaneMesh | None = None) -> PlaneMesh:
-    """In millimetres. A built-in coupon takes the nodes and cells of a `stored` mesh, if given."""
+def make_mesh(
+    case: Case, formulation: Formulation, stored: PlaneMesh | None = None, *, turned: bool = False
+) -> PlaneMesh:
+    """In millimetres. A built-in coupon takes the nodes and cells of a `stored` mesh, if given.
+
+    If it is `turned` and has a graded grid, its left half is the image of its right one.
+    """
     specimen = case.specimen
     if specimen.file:
         check_file(specimen.file)
@@ -70,7 +75,7 @@ def make_mesh(case: Case, formulation: Formulation, stored: PlaneMesh | None = N
         mesh = read_mesh(specimen.file, specimen.scale or 1.0, read_text)
         check_size(case, len(mesh.cells), specimen.file.name)
         return mesh
-    mesh = stored or _coupon(case, formulation, coupon_size(case, formulation) or 0.0)
+    mesh = stored or _coupon(case, formulation, coupon_size(case, formulation) or 0.0, turned)
     distances = {
         name: np.abs(np.abs(mesh.points @ [1, 1j] - centre) / radius - 1)
         for name, (centre, radius) in zones.holes(specimen).items()
@@ -79,15 +84,15 @@ def make_mesh(case: Case, formulation: Formulation, stored: PlaneMesh | None = N
     return replace(mesh, sets={name: rim[off[rim] < 0.04] for name, off in distances.items()})
 
 
-def _coupon(case: Case, formulation: Formulation, size: float) -> PlaneMesh:
+def _coupon(case: Case, formulation: Formulation, size: float, turned: bool) -> PlaneMesh:
     specimen = case.specimen
     lengths = formulation.lengths(next(iter(case.cards.values())), size or 1.0)
     follows_cracks = specimen.is_notched and specimen.graded and formulation.meshes_crack_paths
     if specimen.kind in ("ct", "joint") or follows_cracks:
-        return _graded_grid(case, size, zones.around_notch(specimen, lengths, size))
+        return _graded_grid(case, size, zones.around_notch(specimen, lengths, size), turned)
     follows_edges = specimen.graded or not specimen.element_size
     if specimen.kind == "plain" and delamination_zone(case) and follows_edges:
-        return _graded_grid(case, size, zones.along_free_edges(specimen, size))
+        return _graded_grid(case, size, zones.along_free_edges(specimen, size), turned)
     width, height, notch = (specimen.width or 0.0, specimen.height or 0.0, specimen.notch or 0.0)
     columns, rows = (width / size, height / size) if size else (1.0, 1.0)
     check_size(case, max(columns, 1) * max(rows, 1), f"specimen.element_size = {size:g}")
@@ -99,7 +104,7 @@ def _coupon(case: Case, formulation: Formulation, size: float) -> PlaneMesh:
     return notched(width, height, notch, field)
 
 
-def _graded_grid(case: Case, size: float, fine: list[Zone]) -> PlaneMesh:
+def _graded_grid(case: Case, size: float, fine: list[Zone], turned: bool) -> PlaneMesh:
     """The notch's ends, or else the edges, lie on lines of the grid. So h is only about `size`."""
     plate = zones.plate(case.specimen)
     reach = -plate.slit[0] if plate.slit else plate.holes[0][1] if plate.holes else plate.high.real
@@ -110,7 +115,7 @@ def _graded_grid(case: Case, size: float, fine: list[Zone]) -> PlaneMesh:
     area = min(sum(zone.area for zone in fine), span.real * span.imag)
     check_size(case, area / h**2, f"specimen.element_size = {size}")
     require_gmsh()
-    return graded_grid(plate, h, fine)
+    return (turned_grid if turned else graded_grid)(plate, h, fine)
 
 
 def check_size(case: Case, cells: float, cause: str) -> None:

@@ -46,6 +46,7 @@ def save(run: RunRecord, folder: ResultsFolder, frames: dict[int, str], generati
         "code_digest": run.code_digest,
         "laminae": part.definition.stack.lamina_of,
         "fibres_at_centre": part.definition.stack.laminae[0].fibres_at_centre,
+        "is_halved": part.definition.half_turn is not None,
     }
     if refinement := part.definition.refinement:
         state["refinement"] = refinement._asdict()
@@ -63,7 +64,7 @@ def kept_from(folder: ResultsFolder, case: Case) -> Kept:
     at_centre = record.get("fibres_at_centre", record["format"] > 2)
     if mesh and "refinement" in record:
         return Kept(grouping, None, at_centre, (mesh, Refinement(**record["refinement"])))
-    return Kept(grouping, mesh, at_centre)
+    return Kept(grouping, mesh, at_centre, is_halved=record.get("is_halved"))
 
 
 def restore(run: RunRecord, folder: ResultsFolder) -> tuple[dict[int, str], int]:

@@ -90,7 +90,8 @@ class RunRecord:
         steps, programmes = in_force(case.steps, programmes, definition.conditions.section)
         rules = choose_rules(case, definition.stack.is_laminate)
 
-        domain = Domain(comm, built.mesh if built else None, definition.element_size)
+        whole = built.mesh if built else None
+        domain = Domain(comm, whole, definition.element_size, definition.half_turn)
         formulation = formulation_of(case.model)
         part = PartState(domain, definition, formulation, case.solver)
         passes, measures = Passes(part), PartMeasures(part)

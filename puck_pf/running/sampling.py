@@ -12,6 +12,7 @@ from puck_pf.physics.loading import Cycles
 from puck_pf.results.fields import Fields, Piece, ply_field
 from puck_pf.results.history import State, work_until
 from puck_pf.running.record import RunRecord
+from puck_pf.running.unfolding import unfolded
 from puck_pf.solver.damage.channel import DamageChannel, Reading
 from puck_pf.solver.state import PartState
 
@@ -98,7 +99,8 @@ def piece(run: RunRecord) -> Piece:
         own = {"delamination": each.damage} | _cell_state(each, U, r)
         cellwise |= {ply_field(key, each.definition.name): values for key, values in own.items()}
     cellwise = {key: values.copy() for key, values in cellwise.items()}
-    return Piece(Fields(domain.local, nodal, cellwise), domain.node_ids, domain.cell_ids)
+    own_piece = Piece(Fields(domain.local, nodal, cellwise), domain.node_ids, domain.cell_ids)
+    return unfolded(own_piece, part) if part.definition.half_turn else own_piece
 
 
 def _present_ratio(run: RunRecord) -> float | None:

@@ -122,14 +122,14 @@ class Simulation:
 
     @property
     def unknowns(self) -> int:
-        """How many numbers the displacement has."""
+        """How many numbers of the displacement are solved for. Of some coupons, that is one half."""
         return self._part.layers.size
 
     @property
     def memory(self) -> float:
         """A rough estimate of the most memory that a run will take over all ranks, in MB."""
         nodes, layers = self.unknowns / 2 / self.layers, self.layers
-        fields = 1.5e-3 * self.cells * len(self._part.channels)
+        fields = 1.5e-3 * self.cells / self._part.domain.copies * len(self._part.channels)
         # The matrix, and the factor once the layers have parted everywhere.
         factor = 2.4e-4 * nodes * math.log2(nodes + 1) * layers**2
         return 200 * self.comm.size + fields + 1e-3 * nodes * layers + factor

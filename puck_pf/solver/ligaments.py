@@ -23,14 +23,18 @@ def reserve(state: PartState) -> float:
     normal = np.array(conditions.section_normal)
     # Each cell's corners, measured along the load and across it.
     corners = domain.local.points[domain.local.cells] @ np.array([normal, normal[::-1] * [-1, 1]]).T
-    is_cracked = _is_cracked(state)
-    own = np.column_stack([corners[is_cracked].mean(axis=1), domain.sizes[is_cracked]])
+    if domain.copies > 1:
+        corners = np.vstack([corners, -corners])
+    is_cracked, sizes = (
+        np.tile(each, domain.copies) for each in (_is_cracked(state), domain.sizes)
+    )
+    own = np.column_stack([corners[is_cracked].mean(axis=1), sizes[is_cracked]])
     cracked = np.vstack(domain.comm.allgather(own))
     if not len(cracked):
         return 0.0
     cracked = cracked[np.argsort(cracked[:, 0])]
     gaps = np.flatnonzero(np.diff(cracked[:, 0]) > 2 * cracked[:, 2].max())
-    strength, sound, thickness = _strength_per_width(state, normal)
+    strength, sound, thickness = np.tile(_strength_per_width(state, normal), domain.copies)
     carried = []
     for crack in np.split(cracked, gaps + 1):
         cells, low, high = _crossings(corners, crack[len(crack) // 2, 0])

@@ -64,7 +64,7 @@ class PartMeasures:
             ply.channels["fibre"].crack_length() / ply.lamina.lengths["fibre"]
             for ply in self._state.plies
         ]
-        return float(self._domain.sum(np.array(own)).max())
+        return float(self._domain.total(np.array(own)).max())
 
     def reserve(self) -> float:
         return ligaments.reserve(self._state)
@@ -72,14 +72,15 @@ class PartMeasures:
     def dissipated(self) -> dict[str, float]:
         kinds = list(dict.fromkeys(channel.kind for channel in self._state.channels))
         own = [sum(channel.dissipated.sum() for channel in self._of((kind,))) for kind in kinds]
-        return dict(zip(kinds, self._domain.sum(np.array(own, float)).tolist(), strict=True))
+        return dict(zip(kinds, self._domain.total(np.array(own, float)).tolist(), strict=True))
 
     def readings(self) -> dict[DamageChannel, Reading]:
         """Each channel's figures for the history."""
         channels = self._state.channels
         ranks = np.array(self._domain.comm.allgather([each.reading() for each in channels]))
         damage, chi, kappa, coarsest, *sums = ranks.T
-        joined = damage.max(1), chi.min(1), kappa.max(1), coarsest.max(1), *np.sum(sums, axis=2)
+        totals = self._domain.copies * np.sum(sums, axis=2)
+        joined = damage.max(1), chi.min(1), kappa.max(1), coarsest.max(1), *totals
         rows = np.column_stack(joined).tolist()
         return {channel: Reading(*row) for channel, row in zip(channels, rows, strict=True)}
 

@@ -123,7 +123,7 @@ class PartState:
         u = self.displaced(0.0)
         own = [ply.energy(u) for ply in self.plies]
         own += [interface.energy(self.layers.values(u)) for interface in self.interfaces]
-        return float(self.domain.sum(np.array(own)).sum())
+        return float(self.domain.total(np.array(own)).sum())
 
     def accept(self) -> None:
         for channel in self.channels:

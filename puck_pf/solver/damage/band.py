@@ -47,7 +47,7 @@ class Band:
     ) -> None:
         """`values` has the kernels' symbols, with the unknown as `phi`. `options` are the user's."""
         self._domain, self._kernels, self._values = domain, kernels, values
-        self._phi, S = values["phi"].x, domain.scalars
+        self._phi, S = values["phi"].x, domain.tied_scalars
         self.A = petsc.create_matrix(kernels.hessian.bind([S, S], domain.cells, values))
         petsc.assemble_matrix(self.A, kernels.hessian.bind([S, S], domain.cells, values))
         self.A.assemble()  # once in full, or PETSc would drop the entries that are never set
@@ -56,7 +56,8 @@ class Band:
         self.x, self.residual, self._lower, self._upper = (
             self.A.createVecRight() for _ in range(4)
         )
-        self._scratch = fem.Function(S).x
+        self._scratch = fem.Function(domain.scalars).x
+        self._leaders, self._followers = domain.twins[np.ptp(domain.twins, axis=1) > 0].T
         self._cells = domain.cells[:0]
         self._bind(self._cells)
         self._inside = np.zeros(domain.owned, bool)
@@ -78,12 +79,13 @@ class Band:
         """Make the band the marked nodes and a margin around them."""
         domain = self._domain
         marked = domain.grown(marked, MARGIN)
-        self._inside = marked[: domain.owned]
+        self._inside = marked[: domain.owned].copy()
+        self._inside[self._followers] = False
         if not np.array_equal(cells := domain.cells_at(marked), self._cells):
             self._bind(cells)
 
     def _bind(self, cells: NDArray[np.int32]) -> None:
-        S, self._cells = self._domain.scalars, cells
+        S, self._cells = self._domain.tied_scalars, cells
         self._functional, self._gradient, self._hessian = (
             kernel.bind([S] * rank, cells, self._values, S.mesh)
             for rank, kernel in enumerate(self._kernels)
@@ -127,6 +129,7 @@ class Band:
 
     def _set(self, owned_values: Floats) -> None:
         self._phi.array[: self._domain.owned] = owned_values
+        self._phi.array[self._followers] = owned_values[self._leaders]
         self._phi.scatter_forward()
 
     def _energy_at(self, owned_values: Floats) -> float:

@@ -1,7 +1,7 @@
 """What holds and loads the unknowns.
 
 Fixed nodes, and a grip that is pulled along an axis, are exact. All else is a very stiff spring:
-the ties between layers, pins, and the rigid grips of a part that is loaded by forces.
+the ties between layers, pins, the rigid grips of a part that is loaded by forces, and the seam of a half.
 """
 
 from collections.abc import Iterator, Sequence
@@ -51,14 +51,20 @@ class Constraints:
             present[domain.local.cells[ply.cells], ply.lamina.layer] = True
         present = np.column_stack([domain.shared(layer) for layer in present.T])
         free = np.repeat(present[..., None], 2, axis=2)
+        is_half = domain.copies > 1 and conditions.forces is None
         for axis, nodes in enumerate(conditions.held):
+            if is_half and len(nodes) == 1:
+                continue  # it only stops the coupon from drifting, as the seam of a half does
             free[domain.local_nodes(nodes), :, axis] = False
         pulled = domain.local_nodes(
             conditions.loaded if conditions.forces is None else conditions.loaded[:0]
         )
         free[pulled, :, conditions.axis] = False
         self.lift = layers.functions()
-        layers.values(self.lift)[pulled, :, conditions.axis] = conditions.sense
+        layers.values(self.lift)[pulled, :, conditions.axis] = conditions.sense / domain.copies
+        if is_half:  # its centre stays, so each grip moves half the way
+            fixed = domain.local_nodes(conditions.fixed)
+            layers.values(self.lift)[fixed, :, conditions.axis] = -conditions.sense / 2
         self.present, self.free = present[:owned], free[:owned]
 
         unknowns = np.arange(free.size, dtype=np.int32).reshape(free.shape)
@@ -144,6 +150,9 @@ class Constraints:
         They may reach over several ranks, so rank 0 lists them all. An unknown of −1 is left out.
         """
         is_root = self._domain.comm.rank == 0
+        twins = np.moveaxis(self._domain.twins, 1, 0)
+        opposite = np.moveaxis(self._own_ids[twins], 0, -1)[self.free[twins].all(axis=0)]
+        yield opposite, np.ones(opposite.shape)
         for bar in self._conditions.bars:
             ids = self._gather(bar.nodes, np.where(self.free, self._own_ids, -1))
             pairs = np.hstack([ids[:-1], ids[1:]])

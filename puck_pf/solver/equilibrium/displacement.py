@@ -223,7 +223,7 @@ class Equilibrium:
         self._w[0].x.scatter_forward()
 
     def _total(self, share: float | Floats) -> float:
-        return float(self._domain.sum(np.array([share]))[0])
+        return float(self._domain.total(np.array([share]))[0])
 
     def _minimize(self) -> None:
         self._set_accuracy(self.stiffness / self._width)

@@ -1,13 +1,12 @@
 """The displacements of all layers as one vector, in which each node has its layers side by side."""
 
 import numpy as np
-from dolfinx import common, cpp, fem, graph, la
+from dolfinx import common, fem, la
 from numpy.typing import NDArray
 from petsc4py import PETSc
 
 from puck_pf.physics import Floats
-from puck_pf.solver.fem.domain import Domain
-from puck_pf.solver.fem.kernels import GEOMETRY
+from puck_pf.solver.fem.domain import Domain, renumbered
 
 
 class Layers:
@@ -49,12 +48,4 @@ def _interleaved(domain: Domain, count: int) -> list[fem.FunctionSpace]:
     ghosts = (count * nodes.ghosts[:, None] + layers).ravel()
     owners = np.repeat(nodes.owners, count)
     shared = common.IndexMap(domain.comm, count * nodes.size_local, ghosts, owners, 1)
-    spaces = []
-    for layer in range(count):
-        dofs = graph.adjacencylist((count * V.dofmap.list + layer).astype(np.int32))
-        dofmap = cpp.fem.DofMap(V.dofmap.dof_layout, shared, 2, dofs._cpp_object, 2)
-        space = cpp.fem.FunctionSpace_float64(
-            domain.mesh._cpp_object, V._cpp_object.element, dofmap
-        )
-        spaces.append(fem.FunctionSpace(domain.mesh, GEOMETRY, space))
-    return spaces
+    return [renumbered(V, shared, count * V.dofmap.list + layer) for layer in range(count)]

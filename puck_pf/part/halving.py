@@ -1,0 +1,41 @@
+"""Which coupons are solved as one half, and how that half is held.
+
+A ply is the same when it is turned by 180° in its plane, whatever its angle. So is a coupon that is
+pulled between two grips, and then its displacement is odd about its centre: u(−x) = −u(x).
+"""
+
+import numpy as np
+
+from puck_pf.case import Case
+from puck_pf.meshes.half_turn import HalfTurn
+from puck_pf.meshes.plane_mesh import PlaneMesh
+from puck_pf.part.boundary_conditions import BoundaryConditions
+from puck_pf.part.stack import is_laminate
+from puck_pf.physics.formulations.base import Formulation
+
+
+def has_alike_halves(case: Case, formulation: Formulation) -> bool:
+    """Whether the coupon gets a mesh whose halves are alike.
+
+    Only a laminate does. A single ply breaks along one crack, which need not have an image.
+    """
+    specimen = case.specimen
+    return (
+        specimen.kind in ("oht", "cnt", "plain")
+        and specimen.has_grips
+        and formulation.has_sharp_cracks
+        and is_laminate(block.thickness for block in case.blocks)
+    )
+
+
+def may_halve(case: Case) -> bool:
+    """Not on the plain path; nor if a step goes on after failure, since one side may break alone."""
+    return case.solver.reuse and all(step.stop_at_failure for step in case.steps)
+
+
+def free_half(
+    free: BoundaryConditions, gripped: BoundaryConditions, mesh: PlaneMesh, turn: HalfTurn
+) -> BoundaryConditions:
+    """The conditions while a half cools. Its seam stops it from sliding, but not from turning."""
+    own = np.setdiff1d(np.intersect1d(gripped.loaded, mesh.cells[: turn.cells]), turn.seam)
+    return free._replace(held=(own[:1], own[:0]))
