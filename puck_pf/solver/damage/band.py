@@ -24,10 +24,8 @@ _NEWTON = {
     "snes_linesearch_type": "basic",  # the step is shortened beforehand, until Π falls
     "snes_max_it": 100,
     "ksp_type": "cg",
-    "ksp_rtol": 1e-4,
-    "pc_type": "bjacobi",
-    "sub_pc_type": "cholesky",
-    "sub_pc_factor_mat_ordering_type": "rcm",  # a band is long and thin
+    "ksp_rtol": 1e-2,
+    "pc_type": "sor",
 }
 
 

@@ -34,6 +34,7 @@ from puck_pf.solver.damage.paper_field import PaperField
 from puck_pf.solver.damage.phase_field import PhaseField
 from puck_pf.solver.fem import kernels as k
 from puck_pf.solver.fem.layers import Layers
+from puck_pf.solver.linear.minimizer import without_inodes
 from puck_pf.solver.workspace import Workspace
 
 FIELDS: dict[str, type[PhaseField]] = {"paper": PaperField, "cohesive": CohesiveField}
@@ -178,11 +179,12 @@ class LaminaModel:
             for name in channel.stiffness_values
         }
         spaces = [domain.triples, layers.spaces[lamina.layer]]
-        self._strain_integral = petsc.assemble_matrix(
-            self.kernels.strain.bind(spaces, self.cells, self.values)
-        )
-        self._strain_integral.assemble()
-        self._strain = self._strain_integral.createVecLeft()
+        strain = self.kernels.strain.bind(spaces, self.cells, self.values)
+        self._strain_matrix = without_inodes(petsc.create_matrix(strain))
+        petsc.assemble_matrix(self._strain_matrix, strain).assemble()
+        self._strain = self._strain_matrix.createVecLeft()
+        self._strain.array[:] = np.repeat(1 / domain.areas, 3)  # from integrals to means
+        self._strain_matrix.diagonalScale(self._strain)
 
     def follow(self, displacement: Response, cooled_share: float) -> None:
         """Take up a new `displacement`, of PETSc vectors, and give each channel its stresses."""
@@ -200,9 +202,8 @@ class LaminaModel:
             channel.line = self._state.load_line(kind, seen)
 
     def _mean_strain(self, displacement: PETSc.Vec) -> Floats:
-        self._strain_integral.mult(displacement, self._strain)
-        strain = self._strain.array_r.reshape(-1, 3) / self._domain.areas[:, None]
-        return np.asfortranarray(strain)  # the channels read it by component
+        self._strain_matrix.mult(displacement, self._strain)
+        return self._strain.array_r.reshape(-1, 3).copy("F")  # the channels read it by component
 
     def degraded_stress(self, u: list[fem.Function]) -> Floats:
         """The cells' mean (σ1, σ2, τ12) when the layers have this displacement since their cure."""

@@ -94,7 +94,7 @@ class PhaseField(DamageChannel):
 
     def mean_phi(self) -> Floats:
         """The mean of each cell's corners."""
-        return self.phi.x.array[self._domain.local.cells] @ np.full(4, 0.25)
+        return self.phi.x.array.take(self._domain.local.cells) @ np.full(4, 0.25)
 
     def sensitivity(self, U: float, reversal: float) -> Floats:
         extremes = self.line.extremes(U, reversal)

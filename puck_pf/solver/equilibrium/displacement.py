@@ -99,7 +99,7 @@ class Equilibrium:
             elif is_small(A):
                 self._new = partial(BlockCholesky, A)
         self._snapshot: Any = None  # the matrix as it was when last factorized
-        self._warm_start = WarmStart(self._problem, settings.reuse, 4 if interfaces else 6)
+        self._warm_start = WarmStart(self._problem, settings.reuse, 3 if interfaces else 7)
         self._atol = 0.0
         self._iterations: list[int] = []  # of each solve since the preconditioner was made
 

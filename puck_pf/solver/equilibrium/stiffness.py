@@ -16,6 +16,7 @@ from puck_pf.solver.damage.lamina import LaminaModel, change_kernels
 from puck_pf.solver.equilibrium.constraints import Constraints
 from puck_pf.solver.fem.domain import Domain
 from puck_pf.solver.fem.layers import Layers
+from puck_pf.solver.linear.minimizer import without_inodes
 
 GROUP = 4  # plies in one form, at most: each number of them is a form to compile
 # A cell is assembled again once its g has changed by about this × the tolerance, relative to itself.
@@ -41,18 +42,20 @@ class _PlyTerm:
         """Update the copies that lag by more than `tolerance`, or all. Returns the cells affected."""
         domain = self._domain
         moved = np.full(len(domain.cells), tolerance is None)
+        nodes = np.zeros(len(domain.node_ids), bool)
         for name, field in self._fields.items():
             now, copy = field.x.array, self.values[name].x.array
             self.values[f"{name}_assembled"].x.array[:] = copy
-            if field.function_space is domain.scalars:
+            at = np.flatnonzero(now != copy)
+            scale = value = now[at]
+            if is_nodal := field.function_space is domain.scalars:
                 # g changes by about its own size when φ changes by this much.
-                scale = (1 - now) * np.minimum(1, 1 / self.ply.steepness[name] + 2 * now)
-                lags = np.abs(now - copy) > (tolerance or 0) * scale
-                if lags.any():
-                    moved[domain.cells_at(lags)] = True
-            else:
-                moved |= (lags := np.abs(now - copy) > (tolerance or 0) * now)
-            copy[lags] = now[lags]
+                scale = (1 - value) * np.minimum(1, 1 / self.ply.steepness[name] + 2 * value)
+            at = at[np.abs(value - copy[at]) > (tolerance or 0) * scale]
+            copy[at] = now[at]
+            (nodes if is_nodal else moved)[at] = True
+        if nodes.any():
+            moved[domain.cells_at(nodes)] = True
         return moved & self.ply.covers
 
 
@@ -134,7 +137,7 @@ class Stiffness:
         for form in forms[1:]:
             fem.build_sparsity_pattern(pattern, form)
         pattern.finalize()
-        self.A = cpp.la.petsc.create_matrix(domain.comm, pattern, "aij")
+        self.A = without_inodes(cpp.la.petsc.create_matrix(domain.comm, pattern, "aij"))
         self._has_pattern = False
         self.retie()
 

@@ -134,7 +134,7 @@ class Domain:
 
     def cells_at(self, marked: NDArray[np.bool_]) -> NDArray[np.int32]:
         """The cells that have a marked node."""
-        return self.cells[marked[self.local.cells].view(np.uint32).ravel() != 0]
+        return self.cells[marked.take(self.local.cells).view(np.uint32).ravel() != 0]
 
     def shared(self, marked: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """The local nodes that any rank has marked, and their twins."""

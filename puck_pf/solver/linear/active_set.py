@@ -36,7 +36,7 @@ class ActiveSet:
         self.minimizer = Minimizer("phase_field", self._step, options, {})
         self.minimizer.precondition_with(self._snapshot)
         order_blocks(self.minimizer.snes.ksp.pc, self._step, distance)
-        self._warm_start = WarmStart(self._step, True, 4)
+        self._warm_start = WarmStart(self._step, True, 3)
         self._mask, self._diagonal = problem.A.createVecs()
         self._pinned = self._factored = np.zeros(domain.owned, bool)
         self._wasted = FACTOR_COST  # iterations that a new factor would have saved
@@ -86,7 +86,7 @@ class ActiveSet:
         step.r.array[:], step.x.array[:] = gradient * ~self._pinned, 0
         snes = self.minimizer.snes
         snes.ksp.setTolerances(atol=atol)
-        with self._warm_start.guess(self._pinned, from_zero=True) as step.known:
+        with self._warm_start.guess(self._pinned) as step.known:
             self.minimizer.solve()
         self._wasted += max(0, snes.ksp.getIterationNumber() - 2)
         return step.x.array_r * ~self._pinned

@@ -14,6 +14,15 @@ CHOLESKY = {"pc_type": "cholesky", "pc_factor_mat_solver_type": "mumps"}
 _prefixes = (f"puck_pf_{number}_" for number in itertools.count())
 
 
+def without_inodes(A: Any) -> Any:
+    """Turn off PETSc's product for groups of like rows, before A is first assembled.
+
+    That product prefetches past the cache, so a matrix that would fit there is read from memory.
+    """
+    A.setOption(PETSc.Mat.Option.USE_INODES, False)
+    return A
+
+
 class Problem(Protocol):
     """An energy's Hessian A and unknowns x, and a vector for its gradient."""
 

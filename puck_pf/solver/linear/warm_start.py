@@ -17,53 +17,45 @@ from puck_pf.solver.linear.minimizer import Quadratic
 class WarmStart:
     """Starts x at the least energy over all mixes of the changes that the last few solves made to it."""
 
-    def __init__(self, problem: Quadratic, enabled: bool, directions: int = 8) -> None:
-        """More `directions` than eight cost as much as they save."""
-        self._problem = problem
+    def __init__(self, problem: Quadratic, enabled: bool, directions: int = 7) -> None:
+        """PETSc multiplies four columns in one sweep over A, and x is one. So take 3 or 7 `directions`."""
+        self._problem, self._enabled = problem, enabled
         self._comm = problem.x.comm.tompi4py()
-        size = directions if enabled else 0
-        self._corrections = np.zeros((size, problem.x.getLocalSize()))
         self._count = 0
-        # As one dense matrix, the directions cost a single sweep over A.
-        self._directions = PETSc.Mat().createDense(
-            (problem.x.getSizes(), (None, size)), comm=problem.x.comm
-        )
-        self._directions.assemble()
+        sizes = problem.x.getSizes(), (None, 1 + directions if enabled else 0)
+        self._columns = PETSc.Mat().createDense(sizes, comm=problem.x.comm)  # x, then the changes
+        self._columns.assemble()
         self._images: Any = None
 
     @contextmanager
-    def guess(
-        self, pinned: NDArray[np.bool_] | None = None, *, from_zero: bool = False
-    ) -> Iterator[Floats | None]:
+    def guess(self, pinned: NDArray[np.bool_] | None = None) -> Iterator[Floats | None]:
         """Wraps a solve. Before it, improve x but for its `pinned` entries. After it, store x's change.
 
-        If x starts `from_zero`, the gradient is known without a product. It yields the gradient
-        at the improved x, if that is known too.
+        It yields the gradient at the improved x, if that is known.
         """
-        x = self._problem.x
-        start, gradient = x.array_r.copy(), None
-        if self._count:
-            basis = self._corrections
-            if pinned is not None and pinned.any():
-                basis = basis * ~pinned
-            gradient = self._problem.r.array_r if from_zero else self._problem.gradient()
-            weights = self._best(basis, gradient)
-            x.array[:] += weights @ basis
-            gradient = gradient + self._images.getDenseArray() @ weights
-        yield gradient
+        if not self._enabled:
+            yield None
+            return
+        x, columns = self._problem.x, self._columns.getDenseArray().T
+        start, changes = columns[0], columns[1:]
+        start[:] = x.array_r
+        yield self._improve(changes, pinned) if self._count else None
         correction = x.array_r - start
-        if len(self._corrections) and self._comm.allreduce(bool(correction.any()), MPI.LOR):
-            self._corrections[self._count % len(self._corrections)] = correction
+        if self._comm.allreduce(bool(correction.any()), MPI.LOR):
+            changes[self._count % len(changes)] = correction
             self._count += 1
 
-    def _best(
-        self, basis: NDArray[np.float64], gradient: NDArray[np.float64]
-    ) -> NDArray[np.float64]:
-        self._directions.getDenseArray()[:] = basis.T
-        self._images = self._problem.A.matMult(self._directions, self._images)
-        products = np.vstack([basis @ self._images.getDenseArray(), basis @ gradient])
+    def _improve(self, changes: Floats, pinned: NDArray[np.bool_] | None) -> Floats:
+        problem, at = self._problem, np.flatnonzero([] if pinned is None else pinned)
+        kept, changes[:, at] = changes[:, at], 0
+        self._images = problem.A.matMult(self._columns, self._images)
+        images = self._images.getDenseArray().T
+        images[0] += problem.r.array_r  # the gradient at x
+        products = changes @ images.T
         self._comm.Allreduce(MPI.IN_PLACE, products)
-        gram, slopes = products[:-1], products[-1]
+        slopes, gram = products[:, 0], products[:, 1:]
         scale = 1 / np.sqrt(np.where(np.diag(gram) > 1e-200, np.diag(gram), np.inf))
-        weights = np.linalg.lstsq(scale[:, None] * gram * scale, -scale * slopes, rcond=1e-10)[0]
-        return scale * weights
+        weights = scale * np.linalg.lstsq(scale[:, None] * gram * scale, -scale * slopes, 1e-10)[0]
+        problem.x.array[:] += weights @ changes
+        changes[:, at] = kept
+        return np.append(1, weights) @ images
