@@ -28,6 +28,7 @@ validation: setup  ## the tables of docs/validation.md, checked against their ai
 
 bench: setup .venv/$(RELEASE)  ## the table of docs/performance.md; BENCH="peer life" picks its rows
 	$(BIN)/pip install --quiet --no-deps --upgrade --target .venv/peer phasefieldx==0.4.1
+	$(BIN)/python -m compileall -q puck_pf forms meshes  # as pip has done for the other two
 	RELEASE=.venv/$(RELEASE) PEER=.venv/peer $(BIN)/python benchmarks/bench.py $(BENCH)
 
 .venv/$(RELEASE): | setup  # release 2.0.0, beside the checkout's own code

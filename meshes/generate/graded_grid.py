@@ -169,9 +169,13 @@ def _sizes(plate: Plate, h: float, zones: Sequence[Zone], *, has_grid: bool) -> 
         point = complex(x, y)
         # In the grid itself, gmsh must find no triangle too large.
         finest = h * (1.25 if dim == 2 and has_grid else 1)
-        near = (max(finest, h * z.coarseness) + GROWTH * max(0, z.distance(point)) for z in zones)
-        rims = (r / 2.5 + GROWTH * max(0, abs(point - c) - r) for c, r in plate.holes)
-        return min(*near, coarsest, *rims)
+        least = coarsest
+        for zone in zones:
+            if (inside := max(finest, h * zone.coarseness)) < least:
+                least = min(least, inside + GROWTH * max(0, zone.distance(point)))
+        for centre, r in plate.holes:
+            least = min(least, r / 2.5 + GROWTH * max(0, abs(point - centre) - r))
+        return least
 
     return size
 

@@ -6,8 +6,6 @@ from puck_pf.case import Case, Material
 from puck_pf.cli.checking import INDENT
 from puck_pf.files.text import read_text
 from puck_pf.meshes.layups import Elastic
-from puck_pf.meshes.read.files import DECK_SUFFIXES, read_mesh
-from puck_pf.meshes.read.sections import listed
 from puck_pf.part.deck_materials import cards_by_material, fitting_units
 
 
@@ -36,6 +34,10 @@ def describe_deck_plies(case: Case) -> list[str]:
 
 def describe_deck(case: Case) -> list[str]:
     """Likewise for its size, its materials beside their cards, and what was passed over."""
+    # The readers are slow to import, and `run` needs none for a coupon.
+    from puck_pf.meshes.read.files import DECK_SUFFIXES, read_mesh
+    from puck_pf.meshes.read.sections import listed
+
     specimen, scale = case.specimen, case.specimen.scale or 1.0
     if not specimen.file or specimen.file.suffix.lower() not in DECK_SUFFIXES:
         return []

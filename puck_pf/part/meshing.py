@@ -12,7 +12,6 @@ from puck_pf.meshes.boundary import Boundary
 from puck_pf.meshes.generate import coupons, grading
 from puck_pf.meshes.generate.graded_grid import Zone, graded_grid, turned_grid
 from puck_pf.meshes.plane_mesh import PlaneMesh
-from puck_pf.meshes.read.files import read_mesh
 from puck_pf.part import zones
 from puck_pf.part.resolution import CELLS_IN_LIGAMENT
 from puck_pf.part.stack import is_laminate
@@ -69,6 +68,8 @@ def make_mesh(
     """
     specimen = case.specimen
     if specimen.file:
+        from puck_pf.meshes.read.files import read_mesh  # slow to import, and a coupon needs none
+
         check_file(specimen.file)
         if specimen.file.suffix.lower() == ".msh":
             require_gmsh()

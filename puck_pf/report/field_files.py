@@ -36,7 +36,7 @@ def write_field_files(states: States, folder: Path) -> None:
     for key in (key for key in result.fields.nodal if key.startswith("phi_")):
         kind, _, ply = key.partition("@")
         image = raster.image(result.fields[key], nodal=True, keep_peaks=True)
-        pixels = palette[np.rint(255 * np.clip(image, 0, 1)).astype(int)]
+        pixels = palette.take(np.rint(255 * image).astype(int), axis=0, mode="clip")
         pixels[raster.cell < 0], pixels[raster.edge] = 255, 0
         picture = blank.copy()
         picture.paste(Image.fromarray(pixels), ((width - columns) // 2, 10))

@@ -95,8 +95,9 @@ class View:
         """One field in the colours of `scale`."""
         raster = self._raster
         is_damage = key.partition("@")[0] in radiograph.KINDS
-        image = raster.image(values, nodal=key.startswith(("phi_", "seed")), keep_peaks=is_damage)
-        shades = np.rint(np.clip(image / scale.top, 0, 1) * (SHADES - 1)).astype(np.uint8)
+        levels = np.clip(values / scale.top, 0, 1) * (SHADES - 1)
+        image = raster.image(levels, nodal=key.startswith(("phi_", "seed")), keep_peaks=is_damage)
+        shades = np.rint(image).astype(np.uint8)
         shades[raster.cell < 0] = SHADES
         thickness = self._layout.thickness.get(key.partition("@")[2])
         if thickness is not None and not thickness.all():

@@ -47,6 +47,7 @@ class States:
         self.increments = sorted({*self._frames, len(result.history)})
         self.damage_keys = radiograph.all_damage_keys(result.fields.names)
         self._damage: dict[int, dict[str, Floats]] = {}
+        self._rasters: dict[tuple[Window, int], Raster] = {}
 
     def values(self, increment: int, keys: Collection[str]) -> dict[str, Floats]:
         """These fields after one of the `increments`."""
@@ -72,7 +73,9 @@ class States:
         return self.result.fields.mesh.outline()
 
     def raster(self, window: Window, size: int) -> Raster:
-        return Raster(self.result.fields.mesh, window, size, self.outline)
+        if (window, size) not in self._rasters:
+            self._rasters[window, size] = Raster(self.result.fields.mesh, window, size, self.outline)
+        return self._rasters[window, size]
 
     def view(self, window: Window, size: int) -> View:
         return View(self.raster(window, size), self.result.layout)

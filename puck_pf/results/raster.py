@@ -61,7 +61,8 @@ class Raster:
         pixels, owners, weights = _cover(points[halves], self.shape)
         self.cell = np.full(self.shape, -1)
         self.cell.flat[pixels] = owners % len(mesh.cells)
-        entries = weights.ravel(), (np.repeat(pixels, 3), halves[owners].ravel())
+        starts = np.append(0, 3 * np.cumsum(self.cell.ravel() >= 0))
+        entries = weights.ravel(), halves.take(owners, axis=0).ravel(), starts
         self._weights = csr_array(entries, shape=(rows * columns, len(points)))
 
         # Cells that are smaller than a pixel, and their nodes, with the pixel that each lies in.
@@ -121,21 +122,27 @@ def _runs(counts: Indices) -> tuple[Indices, Indices]:
 
 
 def _cover(triangles: Floats, shape: tuple[int, int]) -> tuple[Indices, Indices, Floats]:
-    """The pixels whose centre is in a triangle, that triangle, and the weights of its corners."""
+    """In order, the pixels whose centre is in a triangle; that triangle; and its corners' weights."""
     a, b, c = triangles.transpose(1, 0, 2)
     area = cross(b - a, c - a)
     low = np.maximum(np.ceil(triangles.min(axis=1) - 1e-9), 0).astype(np.int64)
     high = np.minimum(np.floor(triangles.max(axis=1) + 1e-9), np.array(shape[::-1]) - 1)
     spans = np.maximum(high.astype(np.int64) - low + 1, 0)
-    owners, steps = _runs(spans.prod(axis=1) * (area != 0))
-    down, along = np.divmod(steps, spans[owners, 0])
-    column, row = low[owners, 0] + along, low[owners, 1] + down
+    counts = spans.prod(axis=1) * (area != 0)
+    owners, steps = _runs(counts)
+    down, along = np.divmod(steps, np.repeat(spans[:, 0], counts))
 
-    offset = np.column_stack([column, row]) - a[owners]
-    of_b = cross(offset, (c - a)[owners]) / area[owners]
-    of_c = cross((b - a)[owners], offset) / area[owners]
+    def weight(edge: Floats) -> Floats:
+        """Of the corner that this edge from `a` does not touch. It is linear in each triangle."""
+        edge = edge / np.where(area, area, 1)[:, None]
+        first, x, y = (np.repeat(each, counts) for each in (cross(low - a, edge), *edge.T))
+        return first + along * y - down * x
+
+    of_b, of_c = weight(c - a), weight(a - b)
     inside = np.flatnonzero((of_b > -1e-9) & (of_c > -1e-9) & (of_b + of_c < 1 + 1e-9))
-    pixels, first = np.unique((row * shape[1] + column)[inside], return_index=True)
-    kept = inside[first]
-    weights = np.column_stack([1 - of_b[kept] - of_c[kept], of_b[kept], of_c[kept]])
-    return pixels, owners[kept], weights
+    pixels = np.repeat(low @ [1, shape[1]], counts) + along + down * shape[1]
+    found = np.full(shape[0] * shape[1], -1)
+    found[pixels[inside]] = inside  # a pixel on an edge takes either triangle
+    kept = found[found >= 0]
+    of_b, of_c = of_b[kept], of_c[kept]
+    return pixels[kept], owners[kept], np.column_stack([1 - of_b - of_c, of_b, of_c])
