@@ -74,7 +74,9 @@ class States:
 
     def raster(self, window: Window, size: int) -> Raster:
         if (window, size) not in self._rasters:
-            self._rasters[window, size] = Raster(self.result.fields.mesh, window, size, self.outline)
+            self._rasters[window, size] = Raster(
+                self.result.fields.mesh, window, size, self.outline
+            )
         return self._rasters[window, size]
 
     def view(self, window: Window, size: int) -> View:

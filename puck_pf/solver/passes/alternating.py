@@ -7,12 +7,7 @@ from puck_pf.errors import ConvergenceError
 from puck_pf.physics.loading import LoadLevel
 from puck_pf.solver.passes.pacing import Pacing
 from puck_pf.solver.passes.rota import Rota
-from puck_pf.solver.passes.settling import (
-    STRAGGLING_AT_A_NOTCH,
-    STRAGGLING_IN_CYCLES,
-    Settling,
-    most,
-)
+from puck_pf.solver.passes.settling import Settling, most
 from puck_pf.solver.state import PartState
 
 # Under force, a laminate's U grows by at most this factor in a pass. Else the pass after its matrix has
@@ -104,12 +99,13 @@ class Passes:
         )
 
     def _settling(self, load: LoadLevel, is_cycling: bool) -> Settling:
-        state, settings, straggling = self._state, self._settings, 0.0
-        if self._is_rough and is_cycling:
-            straggling = STRAGGLING_IN_CYCLES
-        elif self._is_rough and state.fibres_carry and state.definition.features.is_notched:
-            straggling = STRAGGLING_AT_A_NOTCH
+        state, settings = self._state, self._settings
+        # Under a rising load, fronts decide the peak of a plain laminate, and of one whose fibres cannot
+        # carry the load alone.
+        is_safe = is_cycling or (state.fibres_carry and state.definition.features.is_notched)
         may_creep = (
             load.control == "force" and state.falls_linearly and settings.staggering == "converged"
         )
-        return Settling(settings.pass_tolerance, straggling, may_creep=may_creep)
+        return Settling(
+            settings.pass_tolerance, may_straggle=self._is_rough and is_safe, may_creep=may_creep
+        )

@@ -7,7 +7,6 @@ from puck_pf.solver.damage.channel import DamageChannel
 Moves = dict[DamageChannel, float | None]  # as `DamageChannel.solve` gives them
 
 STILL = 0.2  # of its tolerance: a channel that moved less than this has come to rest
-OUTPACED = 0.15
 WAIT = 2  # passes that it then sits out
 
 
@@ -37,10 +36,7 @@ class Rota:
         moves: Moves = {}
         for channel in channels:
             channel.load(U, reversal)
-            moves[channel] = channel.solve()
-        paces = {channel: (move or 0) / channel.tolerance_factor for channel, move in moves.items()}
-        still = max(STILL * self._tolerance, OUTPACED * max(paces.values(), default=0))
-        for channel, pace in paces.items():
-            is_still = self._tolerance and pace < still and channel.kind != "interface"
+            moves[channel] = move = channel.solve()
+            is_still = (move or 0.0) < STILL * self._tolerance * channel.tolerance_factor
             self._waits[channel] = WAIT if is_still else 0
         return moves

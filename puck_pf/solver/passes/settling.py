@@ -9,10 +9,9 @@ from puck_pf.solver.passes.rota import Moves
 CREEP = 0.1
 # A cohesive laminate's splits and delaminations advance a cell in several passes, and one front or
 # another is always on its way. Once the fibres rest, and a pass takes less than this × `pass_tolerance`
-# of the stiffness, those fronts are left to the next increment. Under a rising load they would then
-# lag behind it, so there the share is smaller; and it is 0 where they may decide the peak: in a
-# plain laminate, and where the fibres cannot carry the load alone.
-STRAGGLING_IN_CYCLES, STRAGGLING_AT_A_NOTCH = 0.3, 0.1
+# of the stiffness, those fronts are left to the next increment. The share falls from the first of these
+# to the second as a trial goes on: the longer the fronts take to settle, the further they have to go.
+STRAGGLING = 0.1, 0.03
 LEAST_PASSES = 3  # before any front is left
 LOOSEST = 3  # times `pass_tolerance`: the most that a front on its way loosens the last solve
 
@@ -20,20 +19,22 @@ LOOSEST = 3  # times `pass_tolerance`: the most that a front on its way loosens 
 class Settling:
     """Judges the passes of one trial."""
 
-    def __init__(self, tolerance: float, straggling: float, *, may_creep: bool) -> None:
-        """`straggling` is one of the shares above, or 0. `CREEP` counts only if the trial `may_creep`."""
-        self._tolerance, self._straggling, self._may_creep = tolerance, straggling, may_creep
+    def __init__(self, tolerance: float, *, may_straggle: bool, may_creep: bool) -> None:
+        """`STRAGGLING` counts only if the trial `may_straggle`, and `CREEP` if it `may_creep`."""
+        self._tolerance, self._may_straggle, self._may_creep = tolerance, may_straggle, may_creep
         self._passes, self._taken = 1, math.inf
 
     def has_settled(self, moves: Moves) -> bool:
         """Whether the pass with these moves may be the last."""
-        is_late = self._passes >= LEAST_PASSES
-        may_straggle = is_late and abs(self._taken) < self._straggling * self._tolerance
-        return most(moves, "fibre" if may_straggle else None) <= self._tolerance
+        first, last = STRAGGLING
+        share = max(first * LEAST_PASSES / self._passes, last)
+        is_late = self._may_straggle and self._passes >= LEAST_PASSES
+        straggles = is_late and abs(self._taken) < share * self._tolerance
+        return most(moves, "fibre" if straggles else None) <= self._tolerance
 
     def last_tolerance(self, moves: Moves) -> float:
         """To which the displacement is solved after such a pass."""
-        loosest = LOOSEST if self._straggling else 1
+        loosest = LOOSEST if self._may_straggle else 1
         return min(max(most(moves), self._tolerance), loosest * self._tolerance)
 
     def end_pass(self, taken: float) -> None:
