@@ -114,7 +114,7 @@ def _adaptive_block(
     """
     progress, tolerance = stepper.progress, stepper.settings.step_tolerance
     shortest = resolution(stepper)
-    leeway = MADE_UP if stepper.is_rough else 1
+    leeway = MADE_UP if stepper.passes.is_rough else 1
     aimed_lag, most_lag = (
         leeway * lag / SHORTEST_BLOCK * shortest for lag in (AIMED_LAG, MOST_LAG)
     )
@@ -142,7 +142,7 @@ def _adaptive_block(
         stepper.state.revert()
         wanted, growth = max(shortest, math.floor(block / RETREAT)), 1.0
 
-    if stepper.is_rough and trial is Trial.CONVERGED:
+    if stepper.passes.is_rough and trial is Trial.CONVERGED:
         stepper.fatigue.make_up(rates, after, block)
     # The lag grows as the square of the block. With next to none, blocks may grow much faster.
     growth = min(growth, math.sqrt(aimed_lag / lag)) if lag > 1e-4 * aimed_lag else growth**4

@@ -127,7 +127,7 @@ def _stride(stepper: Stepper, target: LoadLevel, aim: LoadLevel, elastic_limit: 
         # A seeded crack moves at almost no load, so scale the stride by the first latch.
         if latch > elastic_limit:
             scale = max(scale, latch)
-    is_rough = stepper.is_rough and stepper.state.fibres_carry and stepper.has_whole_fibres
+    is_rough = stepper.passes.is_rough and stepper.state.fibres_carry and stepper.has_whole_fibres
     rough = ROUGH * tolerance if is_rough else tolerance
     scale, stride = scale or goal, max(progress.stride, rough)
     while True:

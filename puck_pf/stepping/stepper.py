@@ -111,11 +111,6 @@ class Stepper:
         )
 
     @property
-    def is_rough(self) -> bool:
-        """Whether this is a cohesive laminate that may take shortcuts. It takes longer steps then."""
-        return self.rules.ends_early and self.formulation.has_sharp_cracks
-
-    @property
     def has_whole_fibres(self) -> bool:
         """Whether no fibre crack has begun in the trial."""
         return self.measures.max_damage("fibre") <= THRESHOLDS.onset

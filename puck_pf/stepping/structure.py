@@ -43,6 +43,7 @@ class PassLoop(Protocol):
     """What lets the trial's damage grow."""
 
     before_pass: Callable[[], None]
+    is_rough: bool  # a cohesive laminate that may take shortcuts
     has_frozen_damage: bool  # the last trial stalled, and was ended by letting damage only grow
 
     @property

@@ -24,7 +24,7 @@ class Spring:
     χ = 1 − κ, and κ grows by |U| / 1000 in each cycle.
     """
 
-    initial_stiffness, has_frozen_damage, falls_linearly = K0, False, False
+    initial_stiffness, has_frozen_damage, falls_linearly, is_rough = K0, False, False, False
 
     def __init__(self, failing_passes=()):
         self.accepted = self.trial = (ELASTIC, 0.0)

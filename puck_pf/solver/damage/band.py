@@ -1,7 +1,6 @@
 """Minimizing a functional of φ between bounds, on a band of nodes and on no others."""
 
 import weakref
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ from dolfinx.fem import petsc
 from numpy.typing import NDArray
 from petsc4py import PETSc
 
+from puck_pf.case import Solver
 from puck_pf.physics import Floats
 from puck_pf.solver.fem.domain import Domain
 from puck_pf.solver.fem.kernels import Kernel
@@ -24,9 +24,14 @@ _NEWTON = {
     "snes_linesearch_type": "basic",  # the step is shortened beforehand, until Π falls
     "snes_max_it": 100,
     "ksp_type": "cg",
-    "ksp_rtol": 1e-2,
-    "pc_type": "sor",
 }
+_FACTOR = {
+    "ksp_rtol": 1e-4,
+    "pc_type": "bjacobi",
+    "sub_pc_type": "cholesky",
+    "sub_pc_factor_mat_ordering_type": "rcm",  # a band is long and thin
+}
+_SWEEPS = {"ksp_rtol": 1e-2, "pc_type": "sor"}  # a few cost less than a factor of a wide band
 
 
 class BandKernels(NamedTuple):
@@ -38,12 +43,15 @@ class BandKernels(NamedTuple):
 
 
 class Band:
-    """The problem that a bound-constrained SNES sees. Nodes outside the band are held."""
+    """The problem that a bound-constrained SNES sees. Nodes outside the band are held.
+
+    On the seam of a half, the second of two twins is held too, and copies the first.
+    """
 
     def __init__(
-        self, domain: Domain, kernels: BandKernels, values: dict, options: Mapping[str, Any]
+        self, domain: Domain, kernels: BandKernels, values: dict, settings: Solver
     ) -> None:
-        """`values` has the kernels' symbols, with the unknown as `phi`. `options` are the user's."""
+        """`values` has the kernels' symbols, with the unknown as `phi`."""
         self._domain, self._kernels, self._values = domain, kernels, values
         self._phi, S = values["phi"].x, domain.tied_scalars
         self.A = petsc.create_matrix(kernels.hessian.bind([S, S], domain.cells, values))
@@ -62,7 +70,9 @@ class Band:
         self._steps: list[float] = []
         self._tolerance, self._energy = 0.0, np.nan
 
-        self.minimizer = Minimizer("phase_field", self, _NEWTON, options)
+        theirs = settings.petsc.phase_field
+        ours = _NEWTON | (_SWEEPS if settings.is_quick and not theirs else _FACTOR)
+        self.minimizer = Minimizer("phase_field", self, ours, theirs)
         held = weakref.proxy(self)  # weak, so that PETSc's callbacks do not keep this object alive
 
         def customize(snes: Any) -> None:

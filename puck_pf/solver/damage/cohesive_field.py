@@ -1,7 +1,7 @@
 """A phase field of the cohesive formulation. It is zero outside a narrow band, and costs nothing there."""
 
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import ufl
@@ -170,8 +170,7 @@ class CohesiveField(PhaseField):
         if not domain.any(marked.any()):
             return None
         if not self._band:
-            options: Any = self._settings.petsc.phase_field
-            self._band = Band(domain, self._kernels.band, self._values, options)
+            self._band = Band(domain, self._kernels.band, self._values, self._settings)
             self.minimizers = (self._band.minimizer,)
         self._band.surround(marked if self._settings.reuse else np.ones_like(marked))
         return self._band

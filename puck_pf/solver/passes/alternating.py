@@ -20,6 +20,7 @@ class Passes:
 
     Attributes:
         before_pass: Called on every rank before each pass. It may raise to abandon the trial.
+        is_rough: Whether this is a cohesive laminate that may take shortcuts.
         has_frozen_damage: Whether the last trial stalled, and was ended by letting damage only grow.
     """
 
@@ -32,7 +33,7 @@ class Passes:
         self._is_quick = self._settings.is_quick and formulation.model.hold == "none"
         self._snap_control = formulation.snap_control(is_laminate)
         self._is_laminate = is_laminate
-        self._is_rough = self._is_quick and is_laminate and formulation.has_sharp_cracks
+        self.is_rough = self._is_quick and is_laminate and formulation.has_sharp_cracks
         if self._is_quick and is_laminate:
             for channel in state.channels:
                 channel.tolerance_factor = formulation.tolerance_factors[channel.kind]
@@ -67,7 +68,7 @@ class Passes:
             self._snap_control,
             is_quick=self._is_quick,
         )
-        rota = Rota(state.channels, settings.pass_tolerance if self._is_rough else 0.0)
+        rota = Rota(state.channels, settings.pass_tolerance if self.is_rough else 0.0)
         settling, is_plain, last_U = self._settling(load, is_cycling), False, math.inf
         for _ in range(settings.max_passes):
             self.before_pass()
@@ -107,5 +108,5 @@ class Passes:
             load.control == "force" and state.falls_linearly and settings.staggering == "converged"
         )
         return Settling(
-            settings.pass_tolerance, may_straggle=self._is_rough and is_safe, may_creep=may_creep
+            settings.pass_tolerance, may_straggle=self.is_rough and is_safe, may_creep=may_creep
         )
