@@ -17,7 +17,7 @@ from puck_pf.part.boundary_conditions import BoundaryConditions
 from puck_pf.part.checks import check_mesh, coarse_interfaces, features_of
 from puck_pf.part.cooling import free_conditions
 from puck_pf.part.deck import with_deck_plies
-from puck_pf.part.halving import free_half, has_alike_halves, may_halve
+from puck_pf.part.halving import free_half, gets_turned_mesh, is_point_symmetric, may_halve
 from puck_pf.part.loads import conditions_on
 from puck_pf.part.meshing import coupon_size, delamination_zone, make_mesh
 from puck_pf.part.refinement import Refinement, refine
@@ -67,7 +67,7 @@ class Kept(NamedTuple):
         coupon_mesh: The mesh of a built-in coupon. Another release, or another gmsh, may make another.
         fibres_at_centre: As in `Lamina`. Another rule would change the stiffness of the stored state.
         refined: Like `coupon_mesh`, the mesh that `specimen.refine` made.
-        is_halved: Whether one half was solved. None for the releases whose coupons had unlike halves.
+        is_halved: Whether one half was solved. None before release 3.0.0, which turned no meshes.
     """
 
     grouping: Grouping | None
@@ -113,7 +113,7 @@ def build_part(case: Case, kept: Kept | None = None) -> Part:
     """Make the case's mesh, and lay its plies and grips on it, on one process."""
     formulation, meshed = formulation_of(case.model), case.as_meshed
     is_halved = kept.is_halved if kept else may_halve(case)
-    turned = is_halved is not None and has_alike_halves(case, formulation)
+    turned = is_halved is not None and gets_turned_mesh(case, formulation)
     try:
         mesh = make_mesh(meshed, formulation, kept.coupon_mesh if kept else None, turned=turned)
         boundary = Boundary(mesh := with_deck_plies(mesh, case))
@@ -143,9 +143,9 @@ def build_part(case: Case, kept: Kept | None = None) -> Part:
     width = float(mesh.extent[1 - grips.axis])
     has_cure = any(lamina.free_strain.any() for lamina in stack.laminae)
     free = free_conditions(mesh, case.specimen, grips) if has_cure else None
-    turn = half_turn_of(mesh) if turned and is_halved else None
+    turn = half_turn_of(mesh) if is_halved and is_point_symmetric(case, formulation) else None
     if free and turn:
-        free = free_half(free, grips, mesh, turn)
+        free = free_half(free, grips, turn)
     definition = PartDefinition(
         stack, grips, h, width, features, needed, refinement, next(iter(reverse), None), free, turn
     )

@@ -8,21 +8,28 @@ import numpy as np
 
 from puck_pf.case import Case
 from puck_pf.meshes.half_turn import HalfTurn
-from puck_pf.meshes.plane_mesh import PlaneMesh
 from puck_pf.part.boundary_conditions import BoundaryConditions
 from puck_pf.part.stack import is_laminate
 from puck_pf.physics.formulations.base import Formulation
 
+_KINDS = ("oht", "cnt", "plain")
 
-def has_alike_halves(case: Case, formulation: Formulation) -> bool:
-    """Whether the coupon gets a mesh whose halves are alike.
 
-    Only a laminate does. A single ply breaks along one crack, which need not have an image.
+def is_point_symmetric(case: Case, formulation: Formulation) -> bool:
+    """Whether the coupon's cracks come in pairs up to its failure, each the image of the other.
+
+    Those of a notch do. A plain ply breaks along one crack, which need not have an image.
     """
     specimen = case.specimen
+    has_pairs = specimen.is_notched or gets_turned_mesh(case, formulation)
+    return specimen.kind in _KINDS and specimen.has_grips and has_pairs
+
+
+def gets_turned_mesh(case: Case, formulation: Formulation) -> bool:
+    """Whether a graded grid is made of a half and its image. It is for laminates, which are slow."""
     return (
-        specimen.kind in ("oht", "cnt", "plain")
-        and specimen.has_grips
+        case.specimen.kind in _KINDS
+        and case.specimen.has_grips
         and formulation.has_sharp_cracks
         and is_laminate(block.thickness for block in case.blocks)
     )
@@ -34,8 +41,8 @@ def may_halve(case: Case) -> bool:
 
 
 def free_half(
-    free: BoundaryConditions, gripped: BoundaryConditions, mesh: PlaneMesh, turn: HalfTurn
+    free: BoundaryConditions, gripped: BoundaryConditions, turn: HalfTurn
 ) -> BoundaryConditions:
     """The conditions while a half cools. Its seam stops it from sliding, but not from turning."""
-    own = np.setdiff1d(np.intersect1d(gripped.loaded, mesh.cells[: turn.cells]), turn.seam)
+    own = np.setdiff1d(np.intersect1d(gripped.loaded, turn.corners[turn.half]), turn.seam)
     return free._replace(held=(own[:1], own[:0]))

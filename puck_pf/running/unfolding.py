@@ -21,7 +21,8 @@ def unfolded(half: Piece, part: PartState) -> Piece:
     def nodal(values: Floats) -> Floats:
         return np.concatenate([values, -values if values.ndim == 2 else values])[first]
 
-    cells = number[np.vstack([fields.mesh.cells, fields.mesh.cells + len(half.node_ids)])]
+    images = turn.cell_image[half.cell_ids]
+    cells = np.vstack([number[fields.mesh.cells], np.searchsorted(node_ids, turn.corners[images])])
     by_node = {name: nodal(values) for name, values in fields.nodal.items()}
     # The half was solved with its centre at rest. In a test, it is the fixed grip that rests.
     at_rest = node_ids == np.intersect1d(*part.definition.conditions.held)[0]
@@ -29,4 +30,4 @@ def unfolded(half: Piece, part: PartState) -> Piece:
     by_node |= {name: u - drift for name, u in by_node.items() if u.ndim == 2}
     by_cell = {name: np.tile(values, 2) for name, values in fields.cellwise.items()}
     whole = Fields(PlaneMesh(nodal(fields.mesh.points), cells), by_node, by_cell)
-    return Piece(whole, node_ids, np.concatenate([half.cell_ids, half.cell_ids + turn.cells]))
+    return Piece(whole, node_ids, np.concatenate([half.cell_ids, images]))

@@ -2,7 +2,18 @@
 
 import numpy as np
 import pytest
-from support import assert_same_outcome, case, cli, cohesive, fatigue, static, stored, write
+from support import (
+    assert_same_outcome,
+    case,
+    cli,
+    cohesive,
+    fatigue,
+    plain,
+    small,
+    static,
+    stored,
+    write,
+)
 
 import puck_pf
 from puck_pf.meshes.boundary import Boundary
@@ -85,6 +96,24 @@ def test_a_half_breaks_when_the_whole_does(step):
     assert_same_outcome(ours, theirs, 0.05 if step["kind"] == "fatigue" else 0.01)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("formulation", ["convergent", "literal", "cohesive"])
+@pytest.mark.parametrize(("kind", "angle"), [("cnt", 90), ("oht", 45), ("cnt", 10)])
+def test_a_notched_ply_on_a_uniform_mesh_is_halved_too(formulation, kind, angle):
+    changes = {"model.formulation": formulation, "specimen.graded": False}
+    half, whole = (solved(small(kind, angle, changes=changes), kept) for kept in (None, WHOLE))
+    assert half.unknowns < 0.6 * whole.unknowns
+    assert_same_outcome(half.result().summary, whole.result().summary, 0.005)
+
+
+@pytest.mark.parametrize("formulation", ["convergent", "cohesive"])
+def test_a_plain_ply_is_solved_whole(formulation):
+    ply = plain(90, changes={"model.formulation": formulation})
+    part = build_part(ply)
+    assert half_turn_of(part.mesh)
+    assert part.definition.half_turn is None
+
+
 @pytest.mark.parametrize(
     "changes",
     [
@@ -92,7 +121,6 @@ def test_a_half_breaks_when_the_whole_does(step):
         {"step.stop_at_failure": False},
         {"specimen.far_field": [0, 1, 0], "step": [static(stress=100)]},
         {"specimen.layup": "[45]"},
-        {"model.formulation": "convergent"},
     ],
 )
 def test_other_coupons_are_solved_whole(changes):

@@ -45,7 +45,7 @@ class BandKernels(NamedTuple):
 class Band:
     """The problem that a bound-constrained SNES sees. Nodes outside the band are held.
 
-    On the seam of a half, the second of two twins is held too, and copies the first.
+    On the seam of a half, each follower is held too, and copies its leader.
     """
 
     def __init__(
@@ -63,7 +63,6 @@ class Band:
             self.A.createVecRight() for _ in range(4)
         )
         self._scratch = fem.Function(domain.scalars).x
-        self._leaders, self._followers = domain.twins[np.ptp(domain.twins, axis=1) > 0].T
         self._cells = domain.cells[:0]
         self._bind(self._cells)
         self._inside = np.zeros(domain.owned, bool)
@@ -88,7 +87,7 @@ class Band:
         domain = self._domain
         marked = domain.grown(marked, MARGIN)
         self._inside = marked[: domain.owned].copy()
-        self._inside[self._followers] = False
+        self._inside[domain.followers] = False
         if not np.array_equal(cells := domain.cells_at(marked), self._cells):
             self._bind(cells)
 
@@ -137,7 +136,7 @@ class Band:
 
     def _set(self, owned_values: Floats) -> None:
         self._phi.array[: self._domain.owned] = owned_values
-        self._phi.array[self._followers] = owned_values[self._leaders]
+        self._phi.array[self._domain.followers] = owned_values[self._domain.leaders]
         self._phi.scatter_forward()
 
     def _energy_at(self, owned_values: Floats) -> float:

@@ -43,7 +43,8 @@ class Domain:
         element_size: h where the mesh is fine.
         copies: How many cells of the part each of these stands for: 2 in a half, and else 1.
         twins: Each pair of the seam's nodes, in a row. The centre is its own twin.
-        tied_scalars: Like `scalars`, but the second of each pair of twins takes the first one's number.
+        leaders, followers: The first and the second of each pair of two nodes.
+        tied_scalars: Like `scalars`, but a follower has its leader's number.
     """
 
     def __init__(
@@ -59,8 +60,8 @@ class Domain:
         self.cell_count, self.copies = comm.bcast(whole and len(whole.cells)), 2 if half_turn else 1
         whole = whole or PlaneMesh(np.empty((0, 2)), np.empty((0, 4), np.int64))
         seam = half_turn.seam if half_turn else np.empty(0, np.int64)
-        if half_turn:
-            whole = PlaneMesh(whole.points, whole.cells[: half_turn.cells])
+        if half_turn and len(whole.cells):
+            whole = PlaneMesh(whole.points, whole.cells[half_turn.half])
         cells = _collapsed_apart(whole)[:, TENSOR_ORDER]
         split = _keeping(np.isin(cells, seam).any(axis=1)) if half_turn else graph.partitioner()
         # No limit on cells at a facet: all collapsed edges at one node count as one facet.
@@ -89,7 +90,9 @@ class Domain:
         self.areas, self.sizes = self.local.areas(), self.local.sizes()
         self._marks = fem.Function(self.scalars).x
         self.twins, self.tied_scalars = np.empty((0, 2), np.int32), self.scalars
+        self.leaders = self.followers = np.empty(0, np.int32)
         if half_turn:
+            self.cell_ids = half_turn.half[self.cell_ids]
             self._join_seam(half_turn)
 
     def _join_seam(self, half_turn: HalfTurn) -> None:
@@ -97,8 +100,9 @@ class Domain:
         seam = seam[np.argsort(ids := self.node_ids[seam])]
         images = seam[np.searchsorted(np.sort(ids), half_turn.image[np.sort(ids)])]
         self.twins = np.column_stack([seam, images])[seam <= images]
+        self.leaders, self.followers = seam[seam < images], images[seam < images]
         number = np.arange(len(self.node_ids), dtype=np.int32)
-        number[self.twins[:, 1]] = self.twins[:, 0]
+        number[self.followers] = self.leaders
         self.tied_scalars = renumbered(S, S.dofmap.index_map, number[S.dofmap.list])
 
     def _check_numbering(self) -> None:
