@@ -20,10 +20,11 @@ def describe_setup(simulation: Simulation) -> list[str]:
     h = simulation.element_size
     between, along = (simulation.lengths[kind] / h for kind in ("inter_fibre", "fibre"))
     interfaces = len(simulation.record.part.interfaces)
+    halved = "; by symmetry, one half is solved" if simulation.is_halved else ""
     rows = [
         (
             "mesh",
-            f"{simulation.cells} {'cell' if simulation.cells == 1 else 'cells'}, h = {h:.3g} mm",
+            f"{simulation.cells} {'cell' if simulation.cells == 1 else 'cells'}, h = {h:.3g} mm{halved}",
         ),
         (
             "unknowns",

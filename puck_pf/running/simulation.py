@@ -122,13 +122,19 @@ class Simulation:
 
     @property
     def unknowns(self) -> int:
-        """How many numbers of the displacement are solved for. Of some coupons, that is one half."""
-        return self._part.layers.size
+        """How many numbers the displacement has. Of a coupon that `is_halved`, half are solved for."""
+        turn = self._part.definition.half_turn
+        return 2 * self.layers * len(turn.image) if turn else self._part.layers.size
+
+    @property
+    def is_halved(self) -> bool:
+        """Whether one half of the coupon is solved, and the other is its image when turned by 180°."""
+        return self._part.definition.half_turn is not None
 
     @property
     def memory(self) -> float:
         """A rough estimate of the most memory that a run will take over all ranks, in MB."""
-        nodes, layers = self.unknowns / 2 / self.layers, self.layers
+        nodes, layers = self._part.layers.size / 2 / self.layers, self.layers
         fields = 1.5e-3 * self.cells / self._part.domain.copies * len(self._part.channels)
         # The matrix, and the factor once the layers have parted everywhere.
         factor = 2.4e-4 * nodes * math.log2(nodes + 1) * layers**2

@@ -11,6 +11,7 @@ import pytest
 from support import ROOT, cli, stored, write
 
 import puck_pf
+from puck_pf.part import Kept
 
 HERE, DATA = Path(__file__).parent, ROOT / "tests" / "data"
 
@@ -68,18 +69,18 @@ def test_a_cohesive_laminate_of_format_2_opens_and_goes_on(tmp_path):
     assert list(after.history[: len(before.history)]) == list(before.history)
 
 
-def test_a_cohesive_laminate_of_format_3_opens_and_goes_on(tmp_path):
-    folder = shutil.copytree(DATA / "format-3", tmp_path / "run")
+@pytest.mark.parametrize("name", ["format-3", "format-3-half"])
+def test_a_cohesive_laminate_of_format_3_opens_and_goes_on(tmp_path, name):
+    folder = shutil.copytree(DATA / name, tmp_path / "run")
     before, written = puck_pf.load(folder), stored(folder)
     assert (written["format"], written["cycles"]) == (3, 300)
     assert {key: getattr(before.summary, key) for key in written} == written
     longer = before.case.with_changes({"step.cycles": 2000})
-    after, fresh = puck_pf.run(longer, folder, resume=True), puck_pf.run(longer)
+    after = puck_pf.run(longer, folder, resume=True)
+    *_, fresh = puck_pf.Simulation(longer, kept=Kept(None, before.fields.mesh))
     assert list(after.history[: len(before.history)]) == list(before.history)
     assert after.summary.max_phi_inter_fibre > 1.1 * before.summary.max_phi_inter_fibre
-    assert after.summary.max_phi_inter_fibre == pytest.approx(
-        fresh.summary.max_phi_inter_fibre, rel=0.02
-    )
+    assert after.summary.max_phi_inter_fibre == pytest.approx(fresh.max_phi_inter_fibre, rel=0.02)
 
 
 @pytest.mark.slow

@@ -98,7 +98,8 @@ puck_pf.run(puck_pf.Case.from_toml({str(write(small("cnt", 90), tmp_path / "a.to
 
 
 def test_an_exact_hold_sees_the_closed_cells_of_other_ranks(tmp_path):
-    path = write(small("cnt", 90, changes=LITERAL), tmp_path / "a.toml")
+    whole = LITERAL | {"step.stop_at_failure": False}  # the latches below are not symmetric
+    path = write(small("cnt", 90, changes=whole), tmp_path / "a.toml")
     script = f"""
 import numpy as np, puck_pf
 simulation = puck_pf.Simulation(puck_pf.Case.from_toml({str(path)!r}))

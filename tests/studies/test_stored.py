@@ -14,6 +14,7 @@ from puck_pf.studies.study import run_study
 
 DATA = ROOT / "tests" / "data" / "studies"
 FOLDERS = ["1.0.0/sn", "1.0.0/paper", "2.0.0/sn", "2.0.0/paper", "2.0.0/envelope"]
+FOLDERS += [f"3.0.0/{name}" for name in ("sweep", "allowables", "assess", "residual")]
 LAST_FRAME = {"output.frames": "last"}
 
 
@@ -39,14 +40,16 @@ def paper(folder, **options):
 @pytest.mark.parametrize("name", FOLDERS)
 def test_it_is_drawn_again_with_the_tables_that_its_release_wrote(tmp_path, name):
     folder = shutil.copytree(DATA / name, tmp_path / "out")
-    if name.startswith("2"):  # release 1.0.0 is known by its tables
+    if not name.startswith("1"):  # release 1.0.0 is known by its tables
         for path in tables(folder):
             (folder / path).unlink()
     redraw_study(StoredStudy(folder))
     assert tables(folder) == tables(DATA / name) != {}
     report = (folder / "report.html").read_text()
     assert "IM7" in report
-    assert "--overwrite runs them again" in report
+    runs = [puck_pf.load(run).summary for run in folder.glob("runs/*/")]
+    is_outdated = any(run.code_digest != CODE_DIGEST for run in runs)
+    assert ("--overwrite runs them again" in report) == is_outdated
 
 
 def test_the_tests_laid_over_a_curve_are_not_lost(tmp_path):
