@@ -5,6 +5,7 @@ sentence for each code is in `words/`, and nowhere else. So a program acts on th
 wording is free to change.
 """
 
+import re
 import tomllib
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -69,6 +70,7 @@ class Notice:
         """The sentence for people."""
         values = self.values
         sentence = wordings()[self.code].text.format(**values)
+        sentence = re.sub(r"(?<![\w,.+-])1 cycles\b", "1 cycle", sentence)
         return f"{values['in_file']}: {sentence}" if "in_file" in values else sentence
 
     @property

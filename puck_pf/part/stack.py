@@ -100,6 +100,11 @@ class Stack(NamedTuple):
         return is_laminate(lamina.thickness for lamina in self.laminae)
 
     @property
+    def is_seeded_ply(self) -> bool:
+        """Whether it is no laminate, and has a crack before any load."""
+        return not self.is_laminate and any(len(lamina.seed) for lamina in self.laminae)
+
+    @property
     def thickness(self) -> Floats:
         """Of all laminae together: one row, or one for each cell."""
         return sum((lamina.thickness for lamina in self.laminae), np.zeros(1))

@@ -73,8 +73,7 @@ def _blunting(run: RunRecord) -> list[Notice]:
 def _wait_in_seed(run: RunRecord) -> list[Notice]:
     """A notice, if most of a life passed before a single ply's crack left its seed."""
     part, progress, stack = run.part, run.progress, run.part.definition.stack
-    is_seeded = any(len(lamina.seed) for lamina in stack.laminae)
-    if stack.is_laminate or not (is_seeded and part.falls_linearly and progress.cycle):
+    if not (stack.is_seeded_ply and part.falls_linearly and progress.cycle):
         return []
     waited = progress.cycle if progress.left_seed is None else progress.left_seed
     if waited < progress.cycle / 2:

@@ -75,14 +75,10 @@ def _note_growth(run: RunRecord, readings: Readings) -> None:
     Under steep S–N curves that takes far longer than the growth that follows.
     """
     part, progress, stack = run.part, run.progress, run.part.definition.stack
-    if stack.is_laminate or not part.falls_linearly or progress.left_seed is not None:
+    if not (stack.is_seeded_ply and part.falls_linearly) or progress.left_seed is not None:
         return
     grown = sum(readings[each].extent for ply in part.plies for each in ply.channels.values())
-    if (
-        progress.cycle
-        and grown > part.domain.element_size
-        and any(len(each.seed) for each in stack.laminae)
-    ):
+    if progress.cycle and grown > part.domain.element_size:
         progress.left_seed = progress.cycle
 
 

@@ -6,9 +6,14 @@ from dataclasses import replace
 
 from matplotlib.text import Text
 
+from puck_pf.case.scatter import LABELS
 from puck_pf.report.joints import ONSET_OF_CRUSHING
 from puck_pf.results.result import Result
 from puck_pf.studies.findings import Findings
+
+# A card's own strengths, and keys such as `interface.strength`, keep their names.
+_OF_CARDS = "|".join(re.escape(label) for label in LABELS.values() if "strength" in label)
+_STRENGTH = re.compile(rf"(?P<kept>{_OF_CARDS})|(?<![.\w])strength", re.IGNORECASE)
 
 
 def tell_of_crushing(findings: Findings, results: Mapping[str, Result]) -> None:
@@ -20,9 +25,10 @@ def tell_of_crushing(findings: Findings, results: Mapping[str, Result]) -> None:
     noun = "crushing load" if is_all else "failure load"
 
     def reworded(words: str) -> str:
-        return re.sub(
-            r"\b([Ss])trength", lambda at: noun.capitalize() if at[1] == "S" else noun, words
-        )
+        def renamed(found: re.Match[str]) -> str:
+            return found["kept"] or (noun.capitalize() if found[0].istitle() else noun)
+
+        return _STRENGTH.sub(renamed, words)
 
     runs = "Every run that failed" if is_all else f"The runs {', '.join(crushed)}"
     findings.title = reworded(findings.title) + (f" ({ONSET_OF_CRUSHING})" if is_all else "")

@@ -35,5 +35,5 @@ def test_a_notice_of_a_load_file_names_the_file_and_can_be_rebuilt(tmp_path):
     path.write_text("max,min,cycles\n8,2,30\n0,0,12\n")
     (notice,) = read_programme(SpectrumStep(file=path, control="force")).notices
     assert notice.code == "block_without_load"
-    assert notice.message == "blocks.csv: Line 3 has no load, so its 12 cycles are not counted."
+    assert notice.message == "blocks.csv: Line 3 has no load, so we leave out its 12 cycles."
     assert Notice(notice.code, **notice.values) == notice

@@ -7,7 +7,7 @@ from string import Formatter
 
 import pytest
 
-from puck_pf.notices import wordings
+from puck_pf.notices import Notice, wordings
 
 ROOT = Path(__file__).parents[2]
 HOME = ROOT / "puck_pf" / "notices"
@@ -54,3 +54,10 @@ def test_all_words_are_used(calls, name):
 
 def test_no_code_has_words_in_two_files():
     assert sorted(code for own in WORDS.values() for code in own) == sorted(wordings())
+
+
+@pytest.mark.parametrize(
+    ("count", "words"), [(1, " 1 cycle,"), (21, " 21 cycles,"), (1001, " 1,001 cycles,")]
+)
+def test_one_cycle_is_singular(count, words):
+    assert words in Notice("failed_in_fixed_block", cycles=count).message
