@@ -13,6 +13,9 @@ from puck_pf.solver.state import PartState
 # Under force, a laminate's U grows by at most this factor in a pass. Else the pass after its matrix has
 # given way would stretch it so far as to break all its fibres, and they would be named as the cause.
 MOST_STRETCH = 1.5
+# Where the fibres cannot carry the load alone, the matrix and the interfaces decide the strength. Then
+# no channel may move by more than this × `pass_tolerance` in the last pass.
+WITHOUT_FIBRES = 5
 
 
 class Passes:
@@ -34,9 +37,10 @@ class Passes:
         self._snap_control = formulation.snap_control(is_laminate)
         self._is_laminate = is_laminate
         self.is_rough = self._is_quick and is_laminate and formulation.has_sharp_cracks
+        loosest = WITHOUT_FIBRES if self.is_rough and not state.fibres_carry else math.inf
         if self._is_quick and is_laminate:
             for channel in state.channels:
-                channel.tolerance_factor = formulation.tolerance_factors[channel.kind]
+                channel.tolerance_factor = min(formulation.tolerance_factors[channel.kind], loosest)
 
     @property
     def count(self) -> int:

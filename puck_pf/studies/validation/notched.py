@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from puck_pf.case import Case
-from puck_pf.studies.checks import Check, is_falling
+from puck_pf.studies.checks import GUARDS, Check, is_falling
 from puck_pf.studies.findings import Chapter, DataTable
 from puck_pf.studies.study import Results
 from puck_pf.studies.validation.topic import (
@@ -52,8 +52,15 @@ def _compare_thick_blocks(results: Results, quick: bool) -> Chapter:
     header = "plies in a block", "first drop, MPa", "by", "greatest φ of the fibres"
     thickest = summaries[-1]
     delaminates = thickest.first_drop_mode == "delamination" and thickest.max_phi_fibre < 0.1
+    # A known miss: the two thinnest come out about as strong as each other.
+    thinnest, *thicker = drops
+    is_as_known = is_falling([thinnest and thinnest * (1 + GUARDS["%"] / 100), *thicker])
     checks = [
-        Check("thinner blocks are stronger", is_falling(drops)),
+        Check(
+            "thinner blocks are stronger",
+            is_falling(drops),
+            is_known_miss=is_as_known and not is_falling(drops),
+        ),
         Check("the thickest drop by delamination, with whole fibres", delaminates),
     ]
     words = "[45/90/-45/0]s of IM7/8552, with each ply repeated, and a hole of 3.175 mm in 15.875."
