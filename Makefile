@@ -23,7 +23,7 @@ lint: setup
 paper: setup  ## the paper's whole programme, checked against its tables
 	$(BIN)/puck-pf paper -o out/paper --check
 
-validation: setup  ## the tables of docs/validation.md, checked against their aims; it takes over an hour
+validation: setup  ## the tables of docs/validation.md, checked against their aims; it takes twenty minutes
 	$(BIN)/puck-pf validate -o out/validation --check
 
 bench: setup .venv/$(RELEASE)  ## the table of docs/performance.md; BENCH="peer life" picks its rows
