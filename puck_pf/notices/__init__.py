@@ -70,7 +70,7 @@ class Notice:
         """The sentence for people."""
         values = self.values
         sentence = wordings()[self.code].text.format(**values)
-        sentence = re.sub(r"(?<![\w,.+-])1 cycles\b", "1 cycle", sentence)
+        sentence = re.sub(r"(?<![\w,.+-])(?<!Step )1 cycles\b", "1 cycle", sentence)
         return f"{values['in_file']}: {sentence}" if "in_file" in values else sentence
 
     @property

@@ -36,8 +36,13 @@ def gets_turned_mesh(case: Case, formulation: Formulation) -> bool:
 
 
 def may_halve(case: Case) -> bool:
-    """Not on the plain path; nor if a step goes on after failure, since one side may break alone."""
-    return case.solver.reuse and all(step.stop_at_failure for step in case.steps)
+    """Whether the case's steps and solver allow it.
+
+    After failure, one side may break alone. And the stiff ties of the seam suit only our own factors.
+    """
+    solver = case.solver
+    is_ours = solver.reuse and solver.linear_solver == "direct" and not solver.petsc.displacement
+    return is_ours and all(step.stop_at_failure for step in case.steps)
 
 
 def free_half(

@@ -118,6 +118,8 @@ def test_a_plain_ply_is_solved_whole(formulation):
     "changes",
     [
         {"solver.reuse": False},
+        {"solver.linear_solver": "iterative"},
+        {"solver.petsc.displacement": {"pc_type": "icc"}},
         {"step.stop_at_failure": False},
         {"specimen.far_field": [0, 1, 0], "step": [static(stress=100)]},
         {"specimen.layup": "[45]"},

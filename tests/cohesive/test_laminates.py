@@ -234,6 +234,7 @@ def test_two_ranks_take_up_a_run_of_one(tmp_path, broken):
     )
 
 
+@pytest.mark.slow
 def test_a_delamination_goes_on_across_a_resume_on_two_ranks(tmp_path):
     steps = [fatigue(force=400, cycles=cycles) for cycles in (8000, 20_000)]
     puck_pf.run(cut_ply(tmp_path, steps[0]), tmp_path / "out")

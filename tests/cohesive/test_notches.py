@@ -140,6 +140,7 @@ def cantilevers(path, h=0.1):
     return {"file": path, "fixed": "lower", "loaded": "upper", "rollers": {"x": "xmax"}}
 
 
+@pytest.mark.slow
 def test_a_stable_crack_dissipates_its_toughness_and_the_energy_balances(tmp_path):
     step = static(displacement=0.26, stop_at_failure=False)
     result = puck_pf.run(

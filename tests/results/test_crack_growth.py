@@ -114,6 +114,7 @@ def test_several_cracks_are_refused_unless_they_are_said_to_be_alike():
     assert pytest.approx(0.01, rel=0.01) == crack_growth(*run, failed=False, tips=2).C
 
 
+@pytest.mark.slow
 def test_a_run_tells_stores_and_draws_its_curve(tmp_path):
     step = fatigue(force=11, failure_stiffness_ratio=0.2)
     coupon = cohesive(case, "ct", 90, step, width=16, notch=5, h=0.2)

@@ -88,6 +88,7 @@ def test_lives_must_fall_as_the_load_rises_at_each_ratio(lives, words):
     )
 
 
+@pytest.mark.slow
 def test_lives_that_do_not_fall_are_told_everywhere(tmp_path):
     # Both lives end within the first block.
     coupon = plain(90, changes={"solver.cycle_block": 100_000})
