@@ -1,3 +1,4 @@
+import gc
 import subprocess
 import sys
 
@@ -75,6 +76,18 @@ assert marks[1][1] - marks[0][1] < 6, marks
     launcher = [BIN / "mpirun", "-n", str(ranks), sys.executable]
     done = subprocess.run([*launcher, "-c", script], capture_output=True, text=True, timeout=300)
     assert done.returncode == 0, done.stderr
+
+
+def test_a_dropped_run_leaves_no_matrix_behind():
+    from petsc4py import PETSc
+
+    def matrices():
+        gc.collect()
+        return sum(type(each) is PETSc.Mat and bool(each.handle) for each in gc.get_objects())
+
+    before = matrices()
+    puck_pf.run(small("cnt", 90))
+    assert matrices() <= before
 
 
 def test_a_path_for_a_case_and_a_ply_that_is_not_there_are_told():

@@ -17,7 +17,10 @@ def try_and_reject(simulation, displacement):
     """Tire every cell, solve at this displacement, and revert. Returns the trial's stiffness."""
     part, stepper, passes = simulation.record.part, simulation.record.stepper, itertools.count()
     stepper.fatigue.accumulate(
-        [np.ones(simulation.cells)] * len(part.channels), 3, LoadLevel("displacement", 0.0), 0.1
+        [np.ones(len(part.domain.cells))] * len(part.channels),
+        3,
+        LoadLevel("displacement", 0.0),
+        0.1,
     )
     stepper.passes.equilibrate(LoadLevel("displacement", displacement), lambda: next(passes) == 25)
     stiffness = part.stiffness

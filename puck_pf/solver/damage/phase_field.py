@@ -76,10 +76,12 @@ class PhaseField(DamageChannel):
     def accept(self) -> None:
         moved = self._domain.cells_at(self.phi.x.array != self._accepted.x.array)
         toughness = self._toughness()
-        if len(moved):
-            surface = self._crack_surface(moved)[moved]
-            price = (toughness * self._thickness)[moved]
-            self.dissipated[moved] += price * (surface - self._surface[moved])
+        surface = self._crack_surface(moved)[moved] if len(moved) else np.zeros(0)
+        taken = (toughness * self._thickness)[moved] * (surface - self._surface[moved])
+        # A crack's area shrinks a little if φ only grows smoother. That gives no energy back, and is
+        # set against the next growth of those cells.
+        if self._domain.sum(np.array([taken.sum()]))[0] >= 0:
+            self.dissipated[moved] += taken
             self._surface[moved] = surface
         self.cells.accept()
         self._accepted.x.array[:] = self.phi.x.array

@@ -16,6 +16,7 @@ from puck_pf.solver.damage.lamina import LaminaModel, change_kernels
 from puck_pf.solver.equilibrium.constraints import Constraints
 from puck_pf.solver.fem.domain import Domain
 from puck_pf.solver.fem.layers import Layers
+from puck_pf.solver.fem.release import matrix_of
 from puck_pf.solver.linear.minimizer import without_inodes
 
 GROUP = 4  # plies in one form, at most: each number of them is a form to compile
@@ -136,8 +137,7 @@ class Stiffness:
         pattern = fem.create_sparsity_pattern(forms[0])
         for form in forms[1:]:
             fem.build_sparsity_pattern(pattern, form)
-        pattern.finalize()
-        self.A = without_inodes(cpp.la.petsc.create_matrix(domain.comm, pattern, "aij"))
+        self.A = without_inodes(matrix_of(pattern, domain.mesh))
         self._has_pattern = False
         self.retie()
 

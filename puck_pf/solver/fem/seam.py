@@ -3,18 +3,18 @@
 from typing import Any
 
 import numpy as np
-from dolfinx import cpp, fem
+from dolfinx import fem
 from petsc4py import PETSc
 
 from puck_pf.solver.fem.domain import Domain
+from puck_pf.solver.fem.release import matrix_of
 
 
 def create_matrix(form: fem.Form, domain: Domain) -> Any:
     """For a form on `tied_scalars`, with room on the diagonal of each follower."""
     pattern = fem.create_sparsity_pattern(form)
     pattern.insert_diagonal(domain.followers)
-    pattern.finalize()
-    return cpp.la.petsc.create_matrix(domain.comm, pattern, "aij")
+    return matrix_of(pattern, domain.mesh)
 
 
 def hold_followers(A: Any, domain: Domain) -> None:
