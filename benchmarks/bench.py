@@ -194,19 +194,22 @@ def samples() -> Iterator[Row]:
     yield "thirty samples of the coupon", f"{seconds:.0f} s", "240 s"
 
 
-def cnt90(h: float, ranks: int = 1) -> dict:
+def cnt90(h: float, ranks: int = 1, *, whole: bool = False) -> dict:
     """The slit coupon on squares of this size, pulled until it breaks."""
     specimen = {"kind": "cnt", "angle": 90, "element_size": h}
+    step = PULL | {"stop_at_failure": not whole}  # a run that goes on after failure is not halved
     return measure(
-        case_of("IM7-8552", specimen, PULL, model={"formulation": "convergent"}), ranks=ranks
+        case_of("IM7-8552", specimen, step, model={"formulation": "convergent"}), ranks=ranks
     )
 
 
 def peer() -> Iterator[Row]:
-    """Our pass against PhaseFieldX's."""
-    ours, theirs = per_pass(cnt90(0.2)), per_pass(launch("peer.py", path=os.environ["PEER"]))
-    result = f"{theirs / ours:.1f}× ({ours:.0f} ms; {theirs:.0f} ms)"
-    yield "a pass on 20,000 cells, against PhaseFieldX", result, "10×"
+    """Our pass against PhaseFieldX's: as we solve that coupon by default, and cell for cell."""
+    theirs = per_pass(launch("peer.py", path=os.environ["PEER"]))
+    for name, whole in (("as one half", False), ("whole", True)):
+        ours = per_pass(cnt90(0.2, whole=whole))
+        result = f"{theirs / ours:.1f}× ({ours:.0f} ms; {theirs:.0f} ms)"
+        yield f"a pass on 20,000 cells, {name}, against PhaseFieldX", result, "10×"
 
 
 def scaling() -> Iterator[Row]:
