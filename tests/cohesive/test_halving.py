@@ -143,3 +143,14 @@ def test_a_resumed_run_stays_a_half_or_a_whole_on_two_ranks(tmp_path, first):
         assert resumed.field(name) == pytest.approx(straight.field(name), abs=within)
     last = resumed.frame(resumed.stored_increments[-1])
     assert last["displacement"] == pytest.approx(resumed.field("displacement"), abs=1e-6)
+
+
+@pytest.mark.slow
+def test_two_ranks_solve_a_half_on_fine_cells(tmp_path):
+    """Undamped, the sweeps of two ranks gave this coupon an indefinite preconditioner."""
+    shape = {"width": 38.1, "height": 76.2, "notch": 6.35, "h": 0.085, "ply_thickness": 0.127}
+    changes = {"material": "IM7-977-3", "output.frames": "last"}
+    fine = coupon("oht", static(stress=50), layup="[0/45/90/-45]2s", changes=changes, **shape)
+    cli("run", write(fine, tmp_path / "a.toml"), "-o", tmp_path / "out", ranks=2)
+    expected = puck_pf.Simulation(fine).initial_stiffness
+    assert stored(tmp_path / "out")["initial_stiffness"] == pytest.approx(expected, rel=1e-5)

@@ -23,6 +23,8 @@ SOFTENED = 0.5  # of its sound stiffness: below it, an interface puts its node i
 LOOSE = 0.03
 MOST_SLIDING = 15_000  # unknowns in the patch; with more, the factor is dense enough for MUMPS
 MARGIN = 2  # rings of nodes by which the patch outgrows what it needs, so that it seldom changes
+# Each rank sweeps alone. Undamped, that can overshoot where their cells meet, and CG then fails.
+DAMPING = 0.7
 
 
 class TiedLayers:
@@ -63,13 +65,14 @@ class TiedLayers:
     def apply(self, b: Any, x: Any) -> None:
         """Put into x an approximate solution of A x = b."""
         A, r, sweep = self._A, self._residual, PETSc.Mat.SORType
-        A.SOR(b, x, sortype=sweep.LOCAL_FORWARD_SWEEP | sweep.ZERO_INITIAL_GUESS)
+        omega = 1.0 if self._domain.comm.size == 1 else DAMPING
+        A.SOR(b, x, omega, sortype=sweep.LOCAL_FORWARD_SWEEP | sweep.ZERO_INITIAL_GUESS)
         A.mult(x, r)
         r.aypx(-1, b)
         self._P.multTranspose(r, self._tied_residual)
         self._factor.apply(self._tied_residual, self._tied_answer)
         self._P.multAdd(self._tied_answer, x, x)
-        A.SOR(b, x, sortype=sweep.LOCAL_BACKWARD_SWEEP)
+        A.SOR(b, x, omega, sortype=sweep.LOCAL_BACKWARD_SWEEP)
 
     def _needed(self) -> NDArray[np.bool_]:
         """The owned nodes at which a sweep would not find the slips."""
